@@ -1,0 +1,28 @@
+/** Something stands in the way that only the user can remove. The message names the remedy. */
+export class CannotRun extends Error {}
+
+/** A malformed value or setting. The message says where, what was expected and what came. */
+export class BadValue extends Error {}
+
+/** A fault of the host, not of the commit: it is shown and retried, and leaves no result. */
+export class Trouble extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The system's name for an error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
+/** Runs a file operation, and gives undefined where the file is not there. */
+export function unlessMissing<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,28 @@
+import { spawnSync } from 'node:child_process';
+import { test } from 'vitest';
+
+export function findProgram(name) {
+  const found = spawnSync('sh', ['-c', 'command -v "$0"', name], { encoding: 'utf8' });
+  return found.status === 0 ? found.stdout.trim() : undefined;
+}
+
+/**
+ * `test`, for tests that need system programs: `testWith({ rsync: 'rsync' })('claim', ...)`.
+ * Keys are programs (or full paths) and values their Debian packages. Where one is missing the
+ * test is skipped, unless REQUIRE_ALL_TESTS is set: then it fails.
+ */
+export function testWith(programs) {
+  const missing = Object.keys(programs).filter((name) => !findProgram(name));
+  if (missing.length === 0) return test;
+  const reason = `install the package ${missing.map((name) => programs[name]).join(' and ')}`;
+  return (name) => skipped(name, reason);
+}
+
+/** Declares a test that cannot run on this machine, and says why. */
+export function skipped(name, reason) {
+  test(name, (context) => {
+    if (process.env.REQUIRE_ALL_TESTS) throw new Error(`Cannot run: ${reason}`);
+    process.stderr.write(`skipped "${name}": ${reason}\n`);
+    context.skip(reason);
+  });
+}
