@@ -10,6 +10,8 @@ export interface Signature {
   marks: string[];
   /** The build stopped with parallel work unfinished, so another run may show other marks. */
   partial?: boolean;
+  /** There were too many marks: those that sort after the last one are unknown. */
+  capped?: boolean;
 }
 
 /** All that is kept of a log besides its bytes. It is stored, as JSON, in the attempt's record. */
@@ -22,6 +24,8 @@ export interface LogAnalysis {
   /** The files that those lines name, as they name them: whole, partial or absolute paths. */
   files: string[];
   signature: Signature;
+  /** Where no line tells the cause of a failure: the last few lines that are not blank. */
+  lastLines?: ErrorLine[];
 }
 
 export interface TestCase {

@@ -1,0 +1,109 @@
+import Anser from 'anser';
+import { ESCAPE, readableBytes } from './readable-text.ts';
+
+export interface Span {
+  text: string;
+  /** Names from `SPAN_CLASSES`; none for plain text. */
+  classes: string[];
+}
+
+export interface Style {
+  /** The parameters of one colour sequence that sets this style from scratch. */
+  codes: string;
+  classes: string[];
+}
+
+export const PLAIN: Style = { codes: '0', classes: [] };
+
+const HUES = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'];
+/** Hidden and blinking text is shown plainly. */
+const DECORATIONS = { bold: 1, dim: 2, italic: 3, underline: 4 };
+const BACKGROUND_OFFSET = 10;
+
+const COLOURS = [
+  ...HUES.map((name, index) => ({ name, code: 30 + index })),
+  ...HUES.map((name, index) => ({ name: `bright-${name}`, code: 90 + index })),
+].map((colour) => ({ ...colour, rgb: toRgb(interpret(`${colour.code}`).fg) }));
+
+/** Every class that a span can have: `fg-red`, `bg-bright-blue`, `bold` and so on. */
+export const SPAN_CLASSES: string[] = [
+  ...COLOURS.flatMap(({ name }) => [`fg-${name}`, `bg-${name}`]),
+  ...Object.keys(DECORATIONS),
+];
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a colour sequence begins with ESC
+const COLOUR_SEQUENCE = /\x1b\[([\d;]{0,64})m/g;
+
+/** Logs use few styles, and anser is too slow to ask at each of millions of sequences. */
+const transitions = new Map<string, Style>();
+const TRANSITION_LIMIT = 10_000;
+
+function apply(style: Style, parameters: string): Style {
+  const key = `${style.codes};${parameters}`;
+  const known = transitions.get(key);
+  if (known) return known;
+  const { fg, bg, decorations } = interpret(key);
+  const parts: [string, number][] = Object.entries(DECORATIONS).filter(([name]) =>
+    decorations.some((decoration) => decoration === name),
+  );
+  const [front, back] = [fg, bg].map((rgb) => (rgb ? nearest(toRgb(rgb)) : undefined));
+  if (front) parts.push([`fg-${front.name}`, front.code]);
+  if (back) parts.push([`bg-${back.name}`, back.code + BACKGROUND_OFFSET]);
+  const next = {
+    codes: [0, ...parts.map(([, code]) => code)].join(';'),
+    classes: parts.map(([name]) => name),
+  };
+  if (transitions.size >= TRANSITION_LIMIT) transitions.clear();
+  transitions.set(key, next);
+  return next;
+}
+
+function interpret(codes: string): Anser.AnserJsonEntry {
+  return new Anser().processChunkJson(`${codes}m`, {}, true);
+}
+
+function toRgb(text: string): number[] {
+  return text.split(',').map(Number);
+}
+
+function nearest([red = 0, green = 0, blue = 0]: number[]) {
+  const distances = COLOURS.map(
+    ({ rgb: [r = 0, g = 0, b = 0] }) => (r - red) ** 2 + (g - green) ** 2 + (b - blue) ** 2,
+  );
+  return COLOURS[distances.indexOf(Math.min(...distances))];
+}
+
+/** The style in force after these bytes of a log. */
+export function styleAfter(before: Style, bytes: string): Style {
+  if (!bytes.includes('\x1b')) return before;
+  const reset = Math.max(bytes.lastIndexOf('\x1b[0m'), bytes.lastIndexOf('\x1b[m'));
+  let style = reset < 0 ? before : PLAIN;
+  COLOUR_SEQUENCE.lastIndex = Math.max(reset, 0);
+  for (let found = COLOUR_SEQUENCE.exec(bytes); found; found = COLOUR_SEQUENCE.exec(bytes)) {
+    style = apply(style, found[1] ?? '');
+  }
+  return style;
+}
+
+/** Readable text in runs of one style. Past `limit` runs, the rest is one plain run. */
+export function toSpans(before: Style, bytes: string, limit: number): Span[] {
+  const runs: { bytes: string; style: Style }[] = [];
+  let style = before;
+  let start = 0;
+  const addUpTo = (end: number) => {
+    if (end === start) return;
+    const shown = runs.length < limit ? style : PLAIN;
+    const last = runs.at(-1);
+    if (last?.style.codes === shown.codes) last.bytes += bytes.slice(start, end);
+    else runs.push({ bytes: bytes.slice(start, end), style: shown });
+  };
+  for (const { 0: sequence, index } of bytes.matchAll(ESCAPE)) {
+    addUpTo(index);
+    style = styleAfter(style, sequence);
+    start = index + sequence.length;
+  }
+  addUpTo(bytes.length);
+  return runs
+    .map((run) => ({ text: readableBytes(run.bytes), classes: run.style.classes }))
+    .filter(({ text }) => text !== '');
+}

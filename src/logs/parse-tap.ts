@@ -1,0 +1,91 @@
+import type { TestCase } from './analysis.ts';
+
+const POINT = /^(not )?ok(?= |$)(?: +(\d+)\b)?(?: +-(?= |$))?(.*)/s;
+const DIRECTIVE = /(?<!\\)# ?(?:skip|todo)\S*(.*)/is;
+const PLAN = /^1\.\.(\d+)(?: |$)/;
+const SUBTEST_INDENT = 4;
+
+/** A name is cut far below this, and a parent's name is copied into each of its subtests. */
+const NAME_LENGTH = 400;
+
+/** The cases of a TAP stream. A test with subtests is listed through them. */
+export function parseTap(
+  text: string,
+  checkDepth: (depth: number) => void,
+): TestCase[] | undefined {
+  const cases: TestCase[] = [];
+  /** For each case, the depth of the outermost test that has claimed it. */
+  const depths: number[] = [];
+  let last: TestCase | undefined;
+  let yamlIndent: number | undefined;
+  let followsPoint = false;
+  let planned = 0;
+  let ran = 0;
+  let isTap = false;
+
+  function addPoint(point: TestCase, depth: number): void {
+    let first = cases.length;
+    while ((depths[first - 1] ?? -1) > depth) first--;
+    const subtests = cases.slice(first);
+    depths.fill(depth, first);
+    for (const subtest of subtests) {
+      subtest.name = `${point.name} › ${subtest.name}`.slice(0, NAME_LENGTH);
+      if (point.outcome === 'skip' && subtest.outcome === 'fail') subtest.outcome = 'skip';
+    }
+    const failsAlone = point.outcome === 'fail' && subtests.every((s) => s.outcome !== 'fail');
+    if (subtests.length > 0 && !failsAlone) return;
+    cases.push(point);
+    depths.push(depth);
+  }
+
+  for (const line of text.split('\n')) {
+    const content = line.trim();
+    const indent = line.length - line.trimStart().length;
+    if (content === '') continue;
+    if (yamlIndent !== undefined && indent >= yamlIndent) {
+      if (content === '...' && indent === yamlIndent) yamlIndent = undefined;
+      else if (last?.outcome === 'fail') readYamlLine(last, content);
+      continue;
+    }
+    yamlIndent = followsPoint && content === '---' && indent > 0 ? indent : undefined;
+    const point = POINT.exec(content);
+    followsPoint = point !== null;
+    if (point) {
+      const depth = Math.floor(indent / SUBTEST_INDENT);
+      checkDepth(depth);
+      if (depth === 0) ran++;
+      last = readPoint(point);
+      addPoint(last, depth);
+      isTap ||= point[2] !== undefined;
+    } else if (content.startsWith('Bail out!')) {
+      return [...cases, { name: 'Bail out!', outcome: 'fail', message: content.slice(9) }];
+    } else if (PLAN.test(line) || line.startsWith('TAP version ')) {
+      planned += Number(PLAN.exec(line)?.[1] ?? 0);
+      isTap = true;
+    } else if (last?.outcome === 'fail' && /^#(?! Subtest)/.test(content)) {
+      last.message = `${last.message ?? ''}${content.slice(1).trim()}\n`;
+    }
+  }
+  if (ran < planned) {
+    const message = `planned ${planned} tests, but ran ${ran}`;
+    cases.push({ name: 'The plan', outcome: 'fail', message });
+  }
+  return isTap ? cases : undefined;
+}
+
+function readPoint([, not, number, rest = '']: RegExpExecArray): TestCase {
+  const directive = DIRECTIVE.exec(rest);
+  const description = rest.slice(0, directive?.index).replace(/\\([#\\])/g, '$1');
+  const name = description.trim().slice(0, NAME_LENGTH) || `test ${number ?? ''}`;
+  if (directive) return { name, outcome: 'skip', message: directive[1] ?? '' };
+  return { name, outcome: not ? 'fail' : 'pass' };
+}
+
+/** Producers agree on little in the YAML block, so only the message and the place are taken. */
+function readYamlLine(test: TestCase, content: string): void {
+  const [, key, quoted = ''] = /^(\w+): (.*)/s.exec(content) ?? [];
+  const value = quoted.replace(/^(['"])(.*)\1$/s, '$2');
+  if (test.message === '') test.message = content;
+  else if (key === 'message' || key === 'error') test.message ??= /^[|>]/.test(quoted) ? '' : value;
+  else if (key === 'file' || key === 'location') test.file ??= value.replace(/:\d+(?::\d+)?$/, '');
+}

@@ -1,0 +1,37 @@
+// biome-ignore-all lint/suspicious/noControlCharactersInRegex: they are this file's subject
+
+/**
+ * A terminal's escape sequence: CSI (colours), a string (titles, links) or a short one. A broken
+ * sequence ends at the first byte that cannot belong to it, and so never swallows a later line.
+ * secret-scanner.ts reads the same grammar a byte at a time.
+ */
+export const ESCAPE = /\x1b(?:\[[ -?]*[@-~]?|\][^\x07\x1b\r\n]*|[ -/]*[0-~]?)/g;
+
+const CONTROL = /[\x00-\x08\x0b-\x1f\x7f]/g;
+
+/** C1 controls, marks that reorder text, the BOM, and what XML 1.0 forbids (lone surrogates too). */
+const MISLEADING =
+  /[\x80-\x9f\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\ufffe\uffff\ud800-\udfff]/gu;
+
+const NOT_PLAIN = /[^\t -~]/;
+
+/** Text that is safe to show on a terminal, a page or in a feed. Tabs and line feeds stay. */
+export function readableText(text: string): string {
+  return text.replace(ESCAPE, '').replace(CONTROL, '').replace(MISLEADING, '');
+}
+
+/** The same for bytes of a log, held as one character a byte. */
+export function readableBytes(bytes: string): string {
+  if (!NOT_PLAIN.test(bytes)) return bytes;
+  const visible = bytes.replace(ESCAPE, '').replace(CONTROL, '');
+  if (!NOT_PLAIN.test(visible)) return visible;
+  const text = Buffer.from(visible, 'latin1').toString();
+  // Replaced, not dropped: dropping could join the halves of a secret that the masker saw apart.
+  return text.replace(/^\ufeff/, '').replace(MISLEADING, '\ufffd');
+}
+
+/** At most `limit` characters, with an ellipsis where it was cut. */
+export function shorten(text: string, limit: number): string {
+  if (text.length <= limit) return text;
+  return `${text.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}

@@ -1,0 +1,55 @@
+/** A run of characters that can be a path. Matched whole, so that no start is tried twice. */
+const TOKEN = /[^\s'"`‘’“”()[\]<>,;=]+/g;
+const TEMPORARY = /^(?:\/private)?\/(?:(?:var\/)?tmp|dev\/shm|var\/folders\/.*\/T)\/[^/]+\/?$/;
+/** What mktemp, Python's tempfile and gcc make up, in whichever folder. */
+const MADE_UP_NAME = /^(?:\.?tmp[.\w-]{6,}|cc\w{6}\.[os]\b)/;
+
+const CHANGING: [RegExp, string][] = [
+  [/\b0x[\da-f]+\b/gi, '#'],
+  [/\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b/gi, '#'],
+  [/\b(?=[a-f]{0,63}\d)[\da-f]{7,64}\b/g, '#'],
+  [/\b\d{4}-\d\d-\d\d(?:T[\d:.,]+(?:Z|[+-][\d:]+)?)?/g, '#'],
+  [/\b(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? )/g, ''],
+  [/\b(?:Jan|Feb|Mar|Apr|May|Ju[nl]|Aug|Sep|Oct|Nov|Dec) +\d+\b/g, '#'],
+  [/\b\d+(?::\d\d){1,2}(?:[.,]\d+)?\b/g, '#'],
+  // Jest shows a time only where it is long enough, so a time leaves no trace at all.
+  [/\(?(?<![\w.])(?:\d+(?:\.\d+)? ?(?:[nuµm]?s|secs?|seconds?|min|m|h)){1,3}\b\)?/g, ''],
+  [/:\d+\b/g, ''],
+  [/\bline \d+/g, ''],
+  [/(?<![\w.-])\d{4,}\b/g, '#'],
+];
+
+/** Not the digits of `test_1`, `f1.c`, `case-2` or `01.t`. */
+const NUMBER = /(?<![\w.-])-?\d+(?:\.\d+)*(?:[kKMGT]i?B?|B)?(?![\w]|[.-]\w)/g;
+
+/** Parts of a message that depend on the code around the fault. */
+const CIRCUMSTANCE = /[;,.] [Dd]id you mean .*|, needed by .*|(?<=^expected .{1,40}) before .*/;
+
+/** The last part of a path, which survives a move to another folder, work tree or host. */
+export function baseName(path: string): string {
+  if (TEMPORARY.test(path) && !/\.(?![os]$)[a-z]{1,4}$/.test(path)) return 'tmp';
+  const name = path.split(/[\\/]/).findLast(Boolean) ?? '';
+  return MADE_UP_NAME.test(name) ? 'tmp' : name.replace(/^build\.\d+\b/, 'build');
+}
+
+/** A test's name without what changes from run to run. Small numbers stay: `case 1`, `case 2`. */
+export function stableName(text: string): string {
+  let stable = text.includes('/') ? text.replace(TOKEN, stablePath) : text;
+  if (/\d/.test(stable)) {
+    for (const [pattern, replacement] of CHANGING) stable = stable.replace(pattern, replacement);
+  }
+  // gcc's quotes follow the locale.
+  return stable.replace(/[‘’`]/g, "'").replace(/\s+/g, ' ').trim();
+}
+
+/** A message without what changes from run to run, counts included. */
+export function stableMessage(text: string): string {
+  return stableName(text.replace(CIRCUMSTANCE, '')).replace(NUMBER, '#');
+}
+
+function stablePath(token: string): string {
+  if (!token.includes('/')) return token;
+  // Go names its subtests `TestParse/empty`, so a path needs more than a slash.
+  const isPath = /^[./~]|:\/\/|\.\w+[:\d]*$/.test(token);
+  return isPath ? baseName(token.replace(/:$/, '')) : token;
+}

@@ -1,0 +1,54 @@
+import { BadValue } from '../host/errors.ts';
+import { toPlainBytes } from '../host/text-file.ts';
+import type { TestCase, TestResults } from './analysis.ts';
+import { parseJunit } from './parse-junit.ts';
+import { parseTap } from './parse-tap.ts';
+import { readableText, shorten } from './readable-text.ts';
+
+/** In bytes. It holds some 100,000 test cases, and is parsed within seconds. */
+export const TEST_RESULTS_LIMIT = 16 * 1024 * 1024;
+
+/** Real suites nest a few levels deep. */
+const NESTING_LIMIT = 64;
+
+const NAME_LIMIT = 300;
+const MESSAGE_LIMIT = 1000;
+
+/** Reads JUnit XML or TAP, and gives undefined for anything else. */
+export function parseTestResults(bytes: Uint8Array): TestResults | undefined {
+  if (bytes.length > TEST_RESULTS_LIMIT) {
+    throw new BadValue(
+      `test results: ${bytes.length} bytes is over the limit of 16 MiB; ` +
+        "leave the tests' captured output out of the file",
+    );
+  }
+  const plain = toPlainBytes(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  // Runners copy colour codes into their reports, where XML forbids them.
+  const text = readableText(decode(plain)).trimStart();
+  const format = text.startsWith('<') ? 'junit' : 'tap';
+  const cases = (format === 'junit' ? parseJunit : parseTap)(text, checkDepth);
+  return cases && { format, cases: cases.map(tidy) };
+}
+
+function decode(bytes: Buffer): string {
+  const declaration = bytes.toString('latin1', 0, 100);
+  const isLatin1 = /^<\?xml[^>]*encoding=.(?:iso-8859-1|windows-1252)\b/i.test(declaration);
+  return bytes.toString(isLatin1 ? 'latin1' : 'utf8');
+}
+
+function checkDepth(depth: number): void {
+  if (depth <= NESTING_LIMIT) return;
+  throw new BadValue(
+    `test results: nested deeper than the limit of ${NESTING_LIMIT} levels; flatten the suites`,
+  );
+}
+
+function tidy({ name, outcome, message, file }: TestCase): TestCase {
+  const clean = (text: string, limit: number) => readableText(shorten(text.trim(), limit));
+  return {
+    name: clean(name, NAME_LIMIT).replace(/\s+/g, ' '),
+    outcome,
+    ...(message?.trim() && { message: clean(message, MESSAGE_LIMIT) }),
+    ...(file && { file: clean(file, NAME_LIMIT) }),
+  };
+}
