@@ -1,0 +1,63 @@
+import type { Evidence, SearchOptions } from './evidence.ts';
+import { count } from './sightings.ts';
+import { request, type Step, settled } from './step.ts';
+import { LISTED_SUSPECTS, REPEATS } from './thresholds.ts';
+import type { Trace } from './trace.ts';
+
+/**
+ * On a line where this many nodes show today's failure, gaps of up to `TRUSTED_GAP` between them
+ * are taken to fail too. Otherwise each of 1,000 failing tags would pay for its own short strides.
+ */
+const WELL_KNOWN_FAILURE = 8;
+const TRUSTED_GAP = 64;
+
+/** Looks for a pass on a line that has none, in doubling strides back from the first failure. */
+export function strideBack(trace: Trace, evidence: Evidence, options: SearchOptions): Step {
+  const back = trace.line.slice(0, trace.end + 1).reverse();
+  const wanted = plannedStrides(back, evidence, options.limit);
+  const failures = trace.line.reduce((sum, id) => sum + evidence.sightingsOf(id).length, 0);
+  if (wanted.length === 0 && options.confirm && failures < REPEATS) {
+    wanted.push(...back.slice(0, 1));
+  }
+  if (wanted.length === 0) {
+    const limit = back.length - 1 > options.limit ? 'search-limit' : trace.boundary;
+    return settled({ kind: 'never-passed', commits: [], confidence: 1 }, { limit });
+  }
+
+  const suspects = back.slice(0, Math.min(options.limit + 1, LISTED_SUSPECTS));
+  return {
+    verdict: { kind: 'searching', commits: suspects, confidence: 1 / suspects.length },
+    ...request(wanted, evidence, options),
+    buildsLeft: wanted.length + (options.confirm ? REPEATS : 0),
+  };
+}
+
+/** The builds still to make if all of them fail, nearest first. `back` is indexed by distance. */
+function plannedStrides(back: readonly string[], evidence: Evidence, limit: number): string[] {
+  const testable = back
+    .map((id, distance) => ({ id, distance, sightings: evidence.sightingsOf(id) }))
+    .filter(({ id }) => !evidence.isUntestable(id));
+  const built = testable.filter(({ sightings }) => sightings.length > 0);
+  const alike = built.filter(({ sightings }) => count(sightings, 'fail') > 0);
+  const trusted =
+    alike.length >= WELL_KNOWN_FAILURE
+      ? (alike.findLast(({ distance }) => distance <= TRUSTED_GAP)?.distance ?? 0)
+      : 0;
+
+  const allowed = testable.filter(({ distance }) => distance <= limit);
+  const farthest = allowed.at(-1)?.distance ?? 0;
+  const planned: string[] = [];
+  for (let reached = trusted; reached < farthest; ) {
+    const target = Math.max(1, 2 * reached);
+    const inStride = ({ distance }: { distance: number }) =>
+      distance > reached && distance <= target;
+    const next =
+      built.findLast(inStride) ??
+      allowed.findLast(inStride) ??
+      allowed.find(({ distance }) => distance > target);
+    if (!next) break;
+    if (next.sightings.length === 0) planned.push(next.id);
+    reached = next.distance;
+  }
+  return planned;
+}
