@@ -1,29 +1,42 @@
-// Bundles src/ into dist/, or into the folder given as the first argument.
-import { chmodSync, rmSync } from 'node:fs';
+// Bundles src/ into dist/, or into the folder given as the first argument. Every library goes in,
+// so a running cycle needs nothing from node_modules while an upgrade replaces that.
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { describeSources, root } from './bootstrap/checkout.mjs';
+import { namedExports } from './bundle/named-exports.mjs';
+import { noticesFor } from './bundle/notices.mjs';
+import { replaceBundle } from './bundle/replace-bundle.mjs';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
 const outdir = resolve(root, process.argv[2] ?? 'dist');
+// Taken first, so that a file that changes meanwhile is bundled again.
+const sources = describeSources();
 
-rmSync(outdir, { recursive: true, force: true });
-await build({
+const { outputFiles, metafile } = await build({
   absWorkingDir: root,
   entryPoints: { firstbad: 'src/cli/main.ts' },
   outdir,
+  write: false,
+  metafile: true,
   bundle: true,
   splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
   chunkNames: 'chunks/[name]-[hash]',
-  // Large, and never needed by an ordinary cycle.
-  external: ['bullmq', 'ioredis', 'nodemailer', 'isomorphic-git', 'chrono-node'],
+  plugins: [namedExports(root)],
   loader: { '.ejs': 'text', '.txt': 'text', '.sh': 'text', '.example': 'text', '.css': 'text' },
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
   logLevel: 'warning',
+}).catch((error) => {
+  // esbuild has printed these already.
+  if (error.errors) process.exit(1);
+  throw error;
 });
-chmodSync(join(outdir, 'firstbad.js'), 0o755);
+
+const notices = {
+  path: join(outdir, 'THIRD-PARTY-NOTICES.txt'),
+  contents: noticesFor(root, Object.keys(metafile.inputs)),
+};
+replaceBundle(outdir, [...outputFiles, notices], sources);

@@ -1,0 +1,27 @@
+// Brings dist/ up to date, then runs the command in this same process.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { dist, isBundled, root, textOf } from './checkout.mjs';
+
+// Unhandled, the first opens Node's inspector and the second ends the process.
+for (const signal of ['SIGUSR1', 'SIGUSR2']) process.on(signal, () => {});
+
+/** For bootstrap.sh, when cron's PATH has no node. */
+function rememberNode() {
+  const file = join(root, '.firstbad/node');
+  const line = `${process.execPath}\n`;
+  if (textOf(file) === line) return;
+  try {
+    fs.mkdirSync(join(root, '.firstbad'), { recursive: true });
+    fs.writeFileSync(`${file}.${process.pid}`, line);
+    fs.renameSync(`${file}.${process.pid}`, file);
+  } catch {
+    // A command that needs to write here says so itself; the others work without.
+  }
+}
+
+rememberNode();
+if (!isBundled()) await (await import('./ensure.mjs')).ensureBundled();
+process.argv[1] = join(dist, 'firstbad.js');
+await import(pathToFileURL(process.argv[1]).href);
