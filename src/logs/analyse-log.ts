@@ -47,7 +47,8 @@ export function createLogAnalyser(options: { roots?: string[] } = {}): ByteSink<
 
     const isOther = kind === 'error' || kind === 'detail';
     const kept = kind === 'echo' ? lines.echo : isOther ? lines.other : lines.weighty;
-    if (kept.length < ERROR_LINE_LIMIT && kept.at(-1)?.line !== line) kept.push({ line, text });
+    const isShown = (other: ErrorLine) => other.line === line || other.text === text;
+    if (kept.length < ERROR_LINE_LIMIT && !kept.some(isShown)) kept.push({ line, text });
     if (kind === 'echo') return;
     pending = report;
     if (file) addFile(files, stripRoots(file));

@@ -1,4 +1,5 @@
 import { type Kind, PLACES, PREFILTER, RULES } from './rules.ts';
+import { stableMessage } from './stable-text.ts';
 
 export interface Report {
   /** `place` is a line that only names a file, after an error. */
@@ -6,7 +7,7 @@ export interface Report {
   /** The message, or the test's name. */
   what: string;
   file?: string | undefined;
-  /** The same report came before: a summary repeats it. */
+  /** It is counted already: a summary repeats it, or it is the parent of a failed subtest. */
   repeated?: boolean;
 }
 
@@ -23,12 +24,20 @@ const IGNORE_MARKER = /--(START|STOP)-IGNORE-WARNINGS/;
 /** `set -x` and make show the command before it prints the marker. */
 const ECHO_COMMAND = /\b(?:echo|printf) /;
 
+/** ninja ends this line with a space, which tells it from a script's failed test. */
+const NINJA_TARGET = /^FAILED: .* $/;
+/** Formats that print a parent's failure after its subtests', less indented. */
+const NESTED_TEST = /^( *)(?:not ok|✖)/;
+
+const LIBRARY_FRAME = /^\s*at (?:java|jdk|sun|org\.junit|org\.apache\.maven)\./;
+
 /** Returns a function that is given a log's readable lines, in order. */
 export function createClassifier(): (text: string) => Report | undefined {
   const seen = new Set<string>();
   let ignoreDepth = 0;
   let placeWindow = 0;
   let testFile: string | undefined;
+  let testIndent = 0;
 
   function isRepeat(key: string): boolean {
     if (seen.has(key)) return true;
@@ -37,14 +46,24 @@ export function createClassifier(): (text: string) => Report | undefined {
     return false;
   }
 
-  function match(text: string): Report | undefined {
+  function isParent(text: string): boolean {
+    const indent = NESTED_TEST.exec(text)?.[1]?.length;
+    if (indent === undefined) return false;
+    const followsSubtest = indent < testIndent;
+    testIndent = indent;
+    return followsSubtest;
+  }
+
+  function match(line: string): Report | undefined {
+    if (NINJA_TARGET.test(line)) return { kind: 'echo', what: '' };
+    const text = line.trimEnd();
     const marker = IGNORE_MARKER.exec(text);
     if (marker) {
       const step = marker[1] === 'START' ? 1 : -1;
       if (!ECHO_COMMAND.test(text)) ignoreDepth = Math.max(0, ignoreDepth + step);
       return undefined;
     }
-    for (const { kind, pattern, repeats } of RULES) {
+    for (const { kind, pattern, repeats, prose } of RULES) {
       const found = pattern.exec(text);
       if (!found) continue;
       if (kind === 'none') return undefined;
@@ -53,15 +72,17 @@ export function createClassifier(): (text: string) => Report | undefined {
       // Jest names the file once, above its failed tests.
       if (kind === 'echo' && file) testFile = file;
       if (text.startsWith('  ● ')) file = testFile;
-      const key = kind === 'test' ? `${file} ${what}` : text;
-      return { kind, what, file, repeated: repeats === true && isRepeat(key) };
+      if (kind !== 'test') return { kind, what, file, repeated: !!repeats && isRepeat(text) };
+      const cameBefore = isRepeat(`${file} ${what}`);
+      const repeated = isParent(text) || (!!repeats && cameBefore);
+      return { kind, what: prose ? stableMessage(what) : what, file, repeated };
     }
     return undefined;
   }
 
   return (line) => {
     const text = cap(line);
-    const report = PREFILTER.test(text) ? match(text.trimEnd()) : undefined;
+    const report = PREFILTER.test(text) ? match(text) : undefined;
     if (report?.kind === 'warning') {
       placeWindow = 0;
       return ignoreDepth > 0 ? undefined : report;
@@ -84,6 +105,7 @@ function cap(line: string): string {
 }
 
 function findPlace(text: string): Report | undefined {
+  if (LIBRARY_FRAME.test(text)) return undefined;
   for (const pattern of PLACES) {
     const file = pattern.exec(text)?.[1];
     if (file) return { kind: 'place', what: text.trimStart(), file };

@@ -38,8 +38,19 @@ const COLOUR_SEQUENCE = /\x1b\[([\d;]{0,64})m/g;
 const transitions = new Map<string, Style>();
 const TRANSITION_LIMIT = 10_000;
 
+const TRUE_COLOUR = /\b([34])8;2;(\d+);(\d+);(\d+)/g;
+
+/** A gradient would otherwise miss the cache at every character. */
+function toBasicColour(_: string, layer: string, red: string, green: string, blue: string): string {
+  const { code } = nearest([Number(red), Number(green), Number(blue)]);
+  return `${layer === '4' ? code + BACKGROUND_OFFSET : code}`;
+}
+
 function apply(style: Style, parameters: string): Style {
-  const key = `${style.codes};${parameters}`;
+  const basic = parameters.includes('8;2;')
+    ? parameters.replace(TRUE_COLOUR, toBasicColour)
+    : parameters;
+  const key = `${style.codes};${basic}`;
   const known = transitions.get(key);
   if (known) return known;
   const { fg, bg, decorations } = interpret(key);
@@ -67,10 +78,9 @@ function toRgb(text: string): number[] {
 }
 
 function nearest([red = 0, green = 0, blue = 0]: number[]) {
-  const distances = COLOURS.map(
-    ({ rgb: [r = 0, g = 0, b = 0] }) => (r - red) ** 2 + (g - green) ** 2 + (b - blue) ** 2,
-  );
-  return COLOURS[distances.indexOf(Math.min(...distances))];
+  const distance = ({ rgb }: { rgb: number[] }) =>
+    ((rgb[0] ?? 0) - red) ** 2 + ((rgb[1] ?? 0) - green) ** 2 + ((rgb[2] ?? 0) - blue) ** 2;
+  return COLOURS.reduce((best, colour) => (distance(colour) < distance(best) ? colour : best));
 }
 
 /** The style in force after these bytes of a log. */

@@ -1,7 +1,7 @@
 import { MASK } from './mask.ts';
 
-/** Up to the last `@` before the path, since passwords are often pasted unescaped. */
-const USER_INFO = /(\b[a-z][a-z\d+]{1,15}:\/\/)([^\s/]+)@/gi;
+/** Passwords are often pasted unescaped, so one may hold an `@` or a `/`. */
+const USER_INFO = /(\b[a-z][a-z\d+]{1,15}:\/\/)([^\s/"<>]+|[\w.%-]+:(?!\d+\/)[^\s@"<>]{1,200})@/gi;
 const QUERY_VALUE = /([?&;][\w.-]{1,64}=)([^\s&#'"<>]+)/g;
 const SECRET_KEY = /token|secret|passw|pwd|credential|signature|key=|auth=|[?&;](?:sig|pass|jwt)=/i;
 

@@ -34,13 +34,13 @@ const ESCAPE_COST = 6;
 const SPAN_LIMIT = 100;
 
 /** Shares of the budget. Each kind has its own, so that no flood of one crowds out another. */
-const SHARES = { head: 0.15, weighty: 0.3, other: 0.15, warning: 0.1 };
+const SHARES = { head: 0.15, weighty: 0.3, other: 0.15, echo: 0.03, warning: 0.1 };
 const HEAD_LINES = 500;
 const TAIL_LINES = 1000;
 /** A log is shown whole only if its lines past the head number no more than this. */
 const RECENT_LINES = 5000;
 const LINES_BEFORE = 3;
-const LINES_AFTER = { weighty: 12, other: 6, warning: 3 };
+const LINES_AFTER = { weighty: 12, other: 6, echo: 0, warning: 3 };
 
 interface Piece {
   bytes: string;
@@ -62,7 +62,7 @@ export function createExcerpter(options: { budget?: number } = {}): ByteSink<Exc
   const kept = new Map<number, { raw: RawLine; spans: Span[] }>();
   const recent: RawLine[] = [];
   const recentLine = (number: number) => recent[number % RECENT_LINES] as RawLine;
-  const left = { head: 0, weighty: 0, other: 0, warning: 0, tail: budget };
+  const left = { head: 0, weighty: 0, other: 0, echo: 0, warning: 0, tail: budget };
   for (const [share, part] of Object.entries(SHARES)) left[share as 'head'] = budget * part;
   let spent = 0;
   let style = PLAIN;
@@ -82,6 +82,11 @@ export function createExcerpter(options: { budget?: number } = {}): ByteSink<Exc
     spent += cost;
     kept.set(raw.number, { raw, spans });
     return true;
+  }
+
+  /** Half of a share is saved for the marked lines themselves, which other pages link to. */
+  function keepAsContext(raw: RawLine, share: keyof typeof LINES_AFTER): void {
+    if (left[share] > (budget * SHARES[share]) / 2) keep(raw, share);
   }
 
   const splitter = splitLines({
@@ -105,9 +110,12 @@ export function createExcerpter(options: { budget?: number } = {}): ByteSink<Exc
       const share = shareOf(raw);
       if (share && keep(raw, share)) {
         const first = Math.max(1, number - LINES_BEFORE);
-        for (let before = number - 1; before >= first; before--) keep(recentLine(before), share);
-        context = { share, until: Math.max(context.until, number + LINES_AFTER[share]) };
-      } else if (number <= context.until) keep(raw, context.share);
+        for (let before = number - 1; before >= first; before--) {
+          keepAsContext(recentLine(before), share);
+        }
+        const until = number + LINES_AFTER[share];
+        if (until > context.until) context = { share, until };
+      } else if (number <= context.until) keepAsContext(raw, context.share);
     },
   });
 
@@ -140,7 +148,7 @@ export function createExcerpter(options: { budget?: number } = {}): ByteSink<Exc
 }
 
 function shareOf({ kind }: RawLine): keyof typeof LINES_AFTER | undefined {
-  if (kind === undefined || kind === 'warning') return kind;
+  if (kind === undefined || kind === 'warning' || kind === 'echo') return kind;
   return kind === 'diagnostic' || kind === 'test' || kind === 'stop' ? 'weighty' : 'other';
 }
 

@@ -13,7 +13,9 @@ export function makeMark(kind: keyof typeof MARK_KINDS, what: string, file?: str
     // Tests of one name in two files are two tests; one message in two files may be one break.
     return `${MARK_KINDS[kind]}:${hash(`${name} ${stableName(what)}`)}:`;
   }
-  return `${MARK_KINDS[kind]}:${hash(stableMessage(what))}:${name && hash(name)}`;
+  // Diagnostics with no file, such as the linker's, share one place: a lost object gives many.
+  const where = name || kind === 'diagnostic' ? hash(name) : '';
+  return `${MARK_KINDS[kind]}:${hash(stableMessage(what))}:${where}`;
 }
 
 /** The part of a mark that stands for the message or the test, with its kind. */
@@ -29,6 +31,7 @@ export function whereOf(mark: string): string {
 /** Keeps the marks that sort first, so that the order of their arrival does not matter. */
 export function addMark(signature: Signature, mark: string): void {
   const { marks } = signature;
+  if (signature.capped && marks.length === MARK_LIMIT && mark > (marks.at(-1) ?? '')) return;
   const index = marks.findLastIndex((kept) => kept <= mark);
   if (marks[index] === mark) return;
   marks.splice(index + 1, 0, mark);

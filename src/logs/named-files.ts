@@ -6,7 +6,8 @@ const PATH_LENGTH_LIMIT = 300;
 const FOREIGN = /node_modules\/|(?:site|dist)-packages\/|^\/(?:usr\/(?:lib|include)|rustc)\/|^</;
 const FILE_NAME = /^[\w@+./-]*\w\.[A-Za-z][\w+]{0,9}$/;
 
-export function addFile(files: string[], file: string): void {
+export function addFile(files: string[], path: string): void {
+  const file = path.replace(/^\.\//, '');
   if (files.length >= FILE_LIMIT || file.length > PATH_LENGTH_LIMIT) return;
   if (!files.includes(file) && !FOREIGN.test(file)) files.push(file);
 }

@@ -11,7 +11,7 @@ export function parseJunit(
   checkDepth: (depth: number) => void,
 ): TestCase[] | undefined {
   // As a fragment, since `cat reports/*.xml` gives several roots.
-  const parser = new SaxesParser({ fragment: true, position: false });
+  const parser = new SaxesParser({ fragment: true, position: false, xmlns: false } as const);
   const cases: TestCase[] = [];
   const files: (string | undefined)[] = [];
   let current: TestCase | undefined;

@@ -16,13 +16,17 @@ export interface Rule {
   pattern: RegExp;
   /** The tool prints this report again in its summary. */
   repeats?: boolean;
+  /** The test's name is free text, whose numbers may be values or counts. */
+  prose?: boolean;
 }
 
 const raw = String.raw;
+const REPEATS = { repeats: true };
+const PROSE = { prose: true };
 
 /** Every pattern is anchored and avoids nested repeats, so that its work is linear. */
-function rule(kind: Rule['kind'], source: string, repeats = false): Rule {
-  return { kind, pattern: new RegExp(`^(?:${source})`), repeats };
+function rule(kind: Rule['kind'], source: string, traits?: Partial<Rule>): Rule {
+  return { kind, pattern: new RegExp(`^(?:${source})`, 's'), ...traits };
 }
 
 const FILE = raw`(?<file>(?:[A-Z]:)?[^\s:][^:]*)`;
@@ -32,6 +36,9 @@ const WHAT = '(?<what>.*)';
 const MAKE = raw`\S*make(?:\[\d+\])?: `;
 const LD = raw`(?:\S*\b(?:ld|lld|mold)(?:\.\w+)?: )`;
 
+const WHOLE = '(?:[Bb]uild|BUILD|[Cc]ompilation|make|[Tt]ests?|TESTS?|[Cc]hecks?)';
+const SUMMARY = raw`(?:[Ss]ome |SOME |[Tt]he |\d+(?:(?: of |/)\d+)? )?${WHOLE} (?:failed|FAILED)(?:[.!]?$| in \d)`;
+
 const FIRSTBAD = [
   rule('stop', raw`firstbad: (?<what>timed out|killed by \w+)`),
   rule('none', 'firstbad: '),
@@ -39,11 +46,12 @@ const FIRSTBAD = [
 
 const WVTEST_AND_TAP = [
   rule('none', raw`! .*\sok$|\s*(?:ok\b|[✓✔√] |PASS(?:ED)?\b|--- (?:PASS|SKIP)|=== RUN|# Subtest)`),
-  rule('test', raw`! +(?:${WORD_FILE}:\d+ )?(?<what>.*\S)\s+\S+$`),
+  rule('test', raw`! +(?=\S)(?:${WORD_FILE}:\d+ )?(?<what>.*\S)\s+\S+$`, PROSE),
   rule('none', raw`\s*not ok\b.*[^\\]# ?(?:TODO|SKIP|todo|skip)`),
   rule('test', raw`\s*not ok\b(?: \d+)?(?: -)?${WHAT}`),
+  rule('detail', raw` {2,}error: ['"|]`),
   rule('error', `Bail out!${WHAT}`),
-  rule('test', raw`\s*# +Failed test '(?<what>.*)'`, true),
+  rule('test', raw`\s*# +Failed test '(?<what>.*)'`, REPEATS),
 ];
 
 const ECHOES = [
@@ -51,18 +59,22 @@ const ECHOES = [
   rule('diagnostic', raw`${MAKE}\*\*\* (?<what>No rule to make target .(?<file>[^']+))`),
   rule('diagnostic', raw`${FILE}:\d+: \*\*\* ${WHAT}`),
   rule('echo', raw`${MAKE}(?:\*\*\* |Target .* not remade)`),
-  rule('echo', raw`collect2: |\S+: error: linker command failed|ninja: build stopped|FAILED: `),
+  rule('echo', raw`collect2: |\S+: error: linker command failed|ninja: build stopped`),
   rule('echo', raw`npm (?:error|ERR!)|\s*ELIFECYCLE|error Command failed`),
   rule('echo', 'error: (?:could not compile|aborting due to|linking with|(?:doc)?test failed,)'),
   rule('echo', raw`error: \d+ targets? failed|test result: FAILED|fatal error: too many errors`),
   rule('none', raw`warning: (?:.* generated \d+ warning|\d+ warnings? emitted|build failed, wait)`),
   rule('echo', raw`FAIL$|FAIL\t\S+(?:\t| \[)|FAILED \(|Result: FAIL|Traceback \(most recent`),
+  rule(
+    'echo',
+    raw`(?:(?:[Ee]rror|ERROR|FAIL|FAILED): )?${SUMMARY}|FAIL(?:ED)?:? \(?\d+(?:/| of | test|$)`,
+  ),
   rule('echo', raw`cc1\w*: \w+ warnings being treated as errors`),
   rule('none', raw`(?:# )?(?:ERROR|FAIL|[Ee]rror|[Ww]arning|WARNING): +0$|# (?:ERROR|FAIL):`),
 ];
 
 const MAVEN = [
-  rule('diagnostic', raw`\[ERROR\] ${FILE}:\[\d+(?:,\d+)?\] (?:error: )?${WHAT}`, true),
+  rule('diagnostic', raw`\[ERROR\] ${FILE}:\[\d+(?:,\d+)?\] (?:error: )?${WHAT}`, REPEATS),
   rule('test', raw`(?:\[ERROR\] )?(?!Tests run)(?<what>\S+) .*<<< (?:FAILURE|ERROR)!$`),
   rule('echo', raw`\[ERROR\] Failed to execute goal .*(?:Compilation failure|test failures)`),
   rule('error', raw`\[ERROR\] (?<what>Failed to execute goal .*)`),
@@ -96,24 +108,24 @@ const TEST_RUNNERS = [
   rule('test', raw`test (?<what>.+) \.\.\. FAILED$`),
   rule('detail', raw`thread '.*' (?:\(\d+\) )?panicked at (?:${WORD_FILE}:\d)?`),
   // pytest
-  rule('test', raw`(?:FAILED|ERROR) (?<file>[^\s:]+\.py)::(?<what>.+?)(?: - .*)?$`, true),
-  rule('test', raw`(?<file>[^\s:]+\.py)::(?<what>.+) (?:FAILED|ERROR)\b`, true),
+  rule('test', raw`(?:FAILED|ERROR) (?<file>[^\s:]+\.py)::(?<what>.+?)(?: - .*)?$`, REPEATS),
+  rule('test', raw`(?<file>[^\s:]+\.py)::(?<what>.+) (?:FAILED|ERROR)\b`, REPEATS),
   rule('none', raw`\S+\.py::`),
   rule('error', raw`ERROR (?<file>\S+\.py)(?: - |$)`),
   rule('detail', `E {3,}(?<what>(?:assert |Failed: |[\\w.]*(?:Error|Exception)\\b).*)`),
   // Vitest, Jest, and Node's own runner
-  rule('test', raw` ?FAIL +(?:\|\S+\| )?(?<file>\S+) > ${WHAT}`, true),
+  rule('test', raw` ?FAIL +(?:\|\S+\| )?(?<file>\S+) > ${WHAT}`, REPEATS),
   rule('echo', raw` ?FAIL +(?<file>\S+\.[cm]?[jt]sx?)(?: \(.*\)| \[.*\])?$`),
   rule('none', ' {2}● (?:Console$|Validation Warning)|✖ (?:failing tests:|\\d+ problem)'),
-  rule('test', ` {2}● ${WHAT}`, true),
-  rule('test', raw`\s*✖ (?<what>.*) \([\d.]+ms\)$`, true),
+  rule('test', ` {2}● ${WHAT}`, REPEATS),
+  rule('test', raw`\s*✖ (?<what>.*) \([\d.]+ms\)$`, REPEATS),
   // GoogleTest, CTest, Meson, unittest
   rule('echo', raw`\[ {2}FAILED {2}\] \d+ tests?,`),
-  rule('test', raw`\[ {2}FAILED {2}\] (?<what>[^\s,]+)`, true),
+  rule('test', raw`\[ {2}FAILED {2}\] (?<what>[^\s,]+)`, REPEATS),
   rule('test', raw`\s*\d+/\d+ Test +#\d+: (?<what>\S+) .*\*\*\*(?:Failed|Exception|Timeout)`),
-  rule('test', raw`\s*\d+/\d+ (?<what>.*\S) +(?:FAIL|TIMEOUT) +[\d.]+s`, true),
+  rule('test', raw`\s*\d+/\d+ (?<what>.*\S) +(?:FAIL|TIMEOUT) +[\d.]+s`, REPEATS),
   rule('test', raw`ERROR: (?<what>test\w* \([\w.]+\))`),
-  rule('test', raw`\s*(?:FAIL(?:ED)?:?|\[FAIL(?:ED)?\]) +${WHAT}`),
+  rule('test', raw`\s*(?:FAIL(?:ED)?:?|\[FAIL(?:ED)?\]) +${WHAT}`, PROSE),
 ];
 
 /** Up to three words, such as a time, a level or a program's name, may come first. */
@@ -138,7 +150,7 @@ const GENERIC = [
   ),
   rule('error', raw`\S+: (?:line )?(?:\d+: )?(?<what>[^:]+: (?:command )?not found)$`),
   rule('error', raw`\S+: (?:line )?(?:\d+: )?(?<what>(?:-c: line \d+: )?[Ss]yntax error.*)`),
-  rule('test', raw`(?<what>.*[^\s.:])[\s.:]+FAIL(?:ED)?$`),
+  rule('test', raw`(?<what>.*[^\s.:])[\s.:]+FAIL(?:ED)?$`, PROSE),
   rule('echo', 'FAILED$'),
 ];
 
@@ -159,7 +171,7 @@ export const PREFILTER = new RegExp(
     raw`(?<![-\w/])(?:error|warn(?:ing)?s?|fatal|panic(?:ked)?)(?![-\w./=])`,
     raw`Error|ERR|Exception|Warning|WARN|FAIL|Fail|Fatal|FATAL|TIMEOUT|Assertion |\*\*\*|●|✖`,
     raw`not (?:ok|found|remade)|\.go:\d|undefined [rs]|multiple def|cannot find|duplicate sym`,
-    '-IGNORE-|Segmentation|No space|^(?:! |E {3}|firstbad: |Bail out|Traceback|ninja: |collect2)|ELIFE',
+    '-IGNORE-|Segmentation|No space|^(?:! |E {3}|firstbad: |Bail out|Traceback|ninja: |collect2)|ELIFE|[Ss]yntax e',
   ].join('|'),
 );
 

@@ -10,30 +10,31 @@ export function compareFailures(
   other: Signature,
 ): 'same' | 'different' | 'unknown' {
   if (today.marks.length === 0 || other.marks.length === 0) return 'unknown';
-  const sought = soughtMarks(today, other);
+  const comparable = comparableMarks(today, other);
+  const horizon = other.capped ? other.marks.at(-1) : undefined;
+  const sought = comparable.filter((mark) => horizon === undefined || whatOf(mark) <= horizon);
   if (sought.length === 0) return 'unknown';
 
-  const shared = sought.filter((mark) => other.marks.includes(mark));
   const otherWhats = new Set(other.marks.map(whatOf));
-  const sharesMessage = sought.some((mark) => otherWhats.has(whatOf(mark)));
-  const incomplete = today.partial || today.capped || other.partial || other.capped;
-  if (shared.length === 0 && !(incomplete && sharesMessage)) {
-    // A build that stopped early may not have reached today's files.
-    const reached = new Set(other.marks.map(whereOf).filter(Boolean));
-    const hidden = other.partial && !sought.some((mark) => reached.has(whereOf(mark)));
-    return hidden ? 'unknown' : 'different';
-  }
-  if (other.partial) return 'same';
-
   const present = sought.filter((mark) => otherWhats.has(whatOf(mark)));
-  const brokenFiles = new Set(present.map(whereOf));
-  const isFurtherFailure = (mark: string) => {
-    if (isKind(mark, 'error') || otherWhats.has(whatOf(mark))) return false;
-    if (!whereOf(mark)) return true;
-    // One fault in a file brings on others. Under a cap, the first of them may be out of sight.
-    return !brokenFiles.has(whereOf(mark)) && !today.capped && !other.capped;
-  };
-  return sought.some(isFurtherFailure) ? 'different' : 'same';
+  const absent = sought.filter((mark) => !otherWhats.has(whatOf(mark)) && !isKind(mark, 'error'));
+  // A failed test or a hang is a failure of its own, whatever else is there.
+  if (!other.partial && absent.some((mark) => !whereOf(mark))) return 'different';
+
+  const incomplete = today.partial || today.capped || other.partial || other.capped;
+  // Where marks may be missing, one message in two files is taken for one break.
+  const overlaps = incomplete ? present.length > 0 : sought.some((m) => other.marks.includes(m));
+  if (overlaps) {
+    if (other.partial || other.capped || today.capped) return 'same';
+    // One fault in a file brings on others there; only an error in another file is a new one.
+    const brokenFiles = new Set(present.map(whereOf));
+    return absent.every((mark) => brokenFiles.has(whereOf(mark))) ? 'same' : 'different';
+  }
+  if (today.capped || sought.length < comparable.length) return 'unknown';
+  if (!other.partial) return 'different';
+  // A build that stopped early tells only of the files that it reached.
+  const reached = new Set(other.marks.map(whereOf).filter(Boolean));
+  return sought.some((mark) => reached.has(whereOf(mark))) ? 'different' : 'unknown';
 }
 
 /** Today's failure, from the failing builds of one tip, oldest first. */
@@ -51,7 +52,7 @@ export function commonSignature(signatures: Signature[]): Signature {
 }
 
 /** Those of today's marks whose absence from the other build would mean something. */
-function soughtMarks(today: Signature, other: Signature): string[] {
+function comparableMarks(today: Signature, other: Signature): string[] {
   const weighty = today.marks.filter((mark) => !isKind(mark, 'error'));
   const has = (signature: Signature, kind: 'test' | 'result') =>
     signature.marks.some((mark) => isKind(mark, kind));
@@ -61,10 +62,7 @@ function soughtMarks(today: Signature, other: Signature): string[] {
     if (isKind(mark, 'test')) return has(other, 'test') || !has(other, 'result');
     return true;
   };
-  const horizon = other.capped ? other.marks.at(-1) : undefined;
-  return (weighty.length > 0 ? weighty : today.marks)
-    .filter(isComparable)
-    .filter((mark) => horizon === undefined || whatOf(mark) <= horizon);
+  return (weighty.length > 0 ? weighty : today.marks).filter(isComparable);
 }
 
 function isKind(mark: string, kind: keyof typeof MARK_KINDS): boolean {

@@ -19,8 +19,9 @@ const CHANGING: [RegExp, string][] = [
   [/(?<![\w.-])\d{4,}\b/g, '#'],
 ];
 
-/** Not the digits of `test_1`, `f1.c`, `case-2` or `01.t`. */
-const NUMBER = /(?<![\w.-])-?\d+(?:\.\d+)*(?:[kKMGT]i?B?|B)?(?![\w]|[.-]\w)/g;
+/** Not the digits of `test_1`, `f1.c`, `case-2`, `01.t` or `test 3`. */
+const NUMBER =
+  /(?<![\w.-]|(?:test|case|step|check) #?)-?\d+(?:\.\d+)*(?:[kmgt]i?b?|b)?(?!\w|[.-]\w)/gi;
 
 /** Parts of a message that depend on the code around the fault. */
 const CIRCUMSTANCE = /[;,.] [Dd]id you mean .*|, needed by .*|(?<=^expected .{1,40}) before .*/;
@@ -50,6 +51,6 @@ export function stableMessage(text: string): string {
 function stablePath(token: string): string {
   if (!token.includes('/')) return token;
   // Go names its subtests `TestParse/empty`, so a path needs more than a slash.
-  const isPath = /^[./~]|:\/\/|\.\w+[:\d]*$/.test(token);
+  const isPath = /^[./~]|:\/\/|\.\w+(?::\d*){0,3}$/.test(token);
   return isPath ? baseName(token.replace(/:$/, '')) : token;
 }

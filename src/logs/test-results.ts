@@ -11,6 +11,8 @@ export const TEST_RESULTS_LIMIT = 16 * 1024 * 1024;
 /** Real suites nest a few levels deep. */
 const NESTING_LIMIT = 64;
 
+const CONTROL_REFERENCE = /&#(x0{0,3}1?[\da-f]|[12]?\d|3[01]);/gi;
+
 const NAME_LIMIT = 300;
 const MESSAGE_LIMIT = 1000;
 
@@ -24,8 +26,8 @@ export function parseTestResults(bytes: Uint8Array): TestResults | undefined {
   }
   const plain = toPlainBytes(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   // Runners copy colour codes into their reports, where XML forbids them.
-  const text = readableText(decode(plain)).trimStart();
-  const format = text.startsWith('<') ? 'junit' : 'tap';
+  const text = readableText(decode(plain).replace(CONTROL_REFERENCE, toCharacter));
+  const format = text.trimStart().startsWith('<') ? 'junit' : 'tap';
   const cases = (format === 'junit' ? parseJunit : parseTap)(text, checkDepth);
   return cases && { format, cases: cases.map(tidy) };
 }
@@ -34,6 +36,12 @@ function decode(bytes: Buffer): string {
   const declaration = bytes.toString('latin1', 0, 100);
   const isLatin1 = /^<\?xml[^>]*encoding=.(?:iso-8859-1|windows-1252)\b/i.test(declaration);
   return bytes.toString(isLatin1 ? 'latin1' : 'utf8');
+}
+
+/** Tabs and line feeds are legal, and an attribute keeps them only as references. */
+function toCharacter(reference: string, code: string): string {
+  const character = String.fromCharCode(Number(`0${code}`));
+  return character === '\n' || character === '\t' ? reference : character;
 }
 
 function checkDepth(depth: number): void {
