@@ -28,7 +28,7 @@ export async function parseMoment(spelling: string, now = new Date()): Promise<n
   const iso = ISO.exec(text);
   if (iso) return fromIso(iso);
   refuseAmbiguous(text);
-  return fromEnglish(text, now);
+  return fromEnglish(withoutGitisms(text), now);
 }
 
 function refusal(text: string, reason: string): BadValue {
@@ -63,6 +63,13 @@ function refuseAmbiguous(text: string): void {
   }
 }
 
+/** Git takes `3.days.ago`, and prints the year between the time and the zone. */
+function withoutGitisms(text: string): string {
+  return text
+    .replace(/^(\d+)\.(\w+)\.ago$/, '$1 $2 ago')
+    .replace(/ (\d\d:\d\d:\d\d) (\d{4}) ([+-]\d{4})$/, ' $2 $1 $3');
+}
+
 async function fromEnglish(text: string, now: Date): Promise<number> {
   const chrono = await import('chrono-node');
   const [found] = chrono.parse(text, now);
@@ -89,6 +96,8 @@ function latestUpTo(now: Date, parts: ParsedComponents): Date {
     date.setFullYear(date.getFullYear() - 1);
   } else if (parts.isCertain('weekday') && !parts.isCertain('day')) {
     date.setDate(date.getDate() - 7);
+  } else if (parts.tags().has('casualReference/midnight')) {
+    date.setDate(date.getDate() - 1);
   }
   return date;
 }

@@ -1,0 +1,47 @@
+import { formatDuration } from '../config/quantities.ts';
+import { Trouble } from '../host/errors.ts';
+import type { Ran } from '../host/run-limited.ts';
+import { hideCredentials } from '../logs/credentials.ts';
+import { readableText, shorten } from '../logs/readable-text.ts';
+
+/** The receiver said no for good: sending the same again is of no use. */
+export class Refused extends Trouble {}
+
+const MESSAGE_LINES = 6;
+const LINE_LIMIT = 300;
+
+/** Why a program did not do its job, with its last words. */
+export function explainExit(name: string, ran: Omit<Ran, 'stdout'>, timeoutMs: number): string {
+  if (ran.startError) return `${name} could not be started (${ran.startError})`;
+  if (ran.timedOut) return `${name} timed out after ${formatDuration(timeoutMs)}`;
+  const how = ran.exitCode === undefined ? 'was killed' : `failed with exit code ${ran.exitCode}`;
+  const said = ran.stderr
+    .split('\n')
+    .filter((line) => line.trim())
+    .slice(-MESSAGE_LINES)
+    .map((line) => shorten(hideCredentials(readableText(line)), LINE_LIMIT));
+  return said.length > 0 ? `${name} ${how}: ${said.join('\n')}` : `${name} ${how}`;
+}
+
+/** Ends `work` with `signal`, or else after a time, which is trouble. */
+export async function withinLimit<T>(
+  timeoutMs: number,
+  signal: AbortSignal | undefined,
+  work: (limit: AbortSignal) => Promise<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  const controller = new AbortController();
+  const end = () => controller.abort();
+  const timer = setTimeout(end, timeoutMs);
+  signal?.addEventListener('abort', end);
+  try {
+    return await work(controller.signal);
+  } catch (error) {
+    signal?.throwIfAborted();
+    if (!controller.signal.aborted) throw error;
+    throw new Trouble(`no answer within ${formatDuration(timeoutMs)}`);
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', end);
+  }
+}

@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { writeAtomically } from '../host/atomic-write.ts';
+import { digest } from '../host/digest.ts';
+import { readJson } from '../host/json-file.ts';
+import type { Destination } from './destination.ts';
+
+const FORMAT = 1;
+
+/** What this home has put at one destination, and so all that it may remove there. */
+export interface Manifest {
+  paths: Set<string>;
+  /** When the last publication that reached its end began. */
+  syncedAt: number;
+}
+
+interface ManifestFile {
+  format: number;
+  paths: string[];
+  syncedAt: number;
+}
+
+const fileOf = (home: Home, { address }: Destination) =>
+  join(home.state, 'published', `${digest(address)}.json`);
+
+export function readManifest(home: Home, destination: Destination): Manifest {
+  const file = readJson<ManifestFile>(
+    fileOf(home, destination),
+    ({ format, paths }) =>
+      format === FORMAT && Array.isArray(paths) && paths.every((path) => typeof path === 'string'),
+  );
+  return { paths: new Set(file?.paths), syncedAt: file?.syncedAt ?? 0 };
+}
+
+/** Reads it afresh: `firstbad publish` takes no lock, so a cycle may have added to it. */
+export function amendManifest(
+  home: Home,
+  destination: Destination,
+  amend: (manifest: Manifest) => void,
+): void {
+  const manifest = readManifest(home, destination);
+  amend(manifest);
+  const file: ManifestFile = { ...manifest, format: FORMAT, paths: [...manifest.paths] };
+  // Not the home's scratch folder, which a cycle empties as it starts.
+  writeAtomically(fileOf(home, destination), JSON.stringify(file), { scratch: home.state });
+}
