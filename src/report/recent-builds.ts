@@ -1,0 +1,64 @@
+import { readableText } from '../logs/readable-text.ts';
+import { mainAttempt, type Result } from '../results/attempt.ts';
+import type { ResultStore } from '../results/store.ts';
+import type { Ledger } from '../verdict/inventory.ts';
+import type { RunningBuild } from './activity.ts';
+import { describeCommit } from './describe-commit.ts';
+import { describeResult, durationOf, isFlaky } from './describe-result.ts';
+import { readLogTail } from './log-tail.ts';
+import type { BuildStatus, LatestResult, RefStatus } from './status.ts';
+
+/** More than a feed reader misses between two looks at a busy home. */
+const LATEST_RESULTS = 50;
+/** Few enough to follow a build that has just grown slower. */
+const TIMED_BUILDS = 9;
+const TAIL_LINES = 8;
+
+const latestByStore = new WeakMap<ResultStore, { changes: number; results: Result[] }>();
+
+function latestIn(store: ResultStore): Result[] {
+  const known = latestByStore.get(store);
+  if (known?.changes === store.changes.length) return known.results;
+  const results = store.latest(LATEST_RESULTS);
+  latestByStore.set(store, { changes: store.changes.length, results });
+  return results;
+}
+
+export function latestResults(ledgers: Ledger[], refs: RefStatus[]): LatestResult[] {
+  return ledgers
+    .flatMap((ledger) => latestIn(ledger.store).map((result) => ({ ledger, result })))
+    .sort((a, b) => mainAttempt(b.result).endedAt - mainAttempt(a.result).endedAt)
+    .slice(0, LATEST_RESULTS)
+    .map(({ ledger: { store, source, target }, result }) => {
+      const builtFor = result.attempts.find((one) => one.refs?.length)?.refs?.map(readableText);
+      const isAtTip = (ref: RefStatus) => ref.resultId === result.id && ref.target === target.key;
+      return {
+        ...describeResult(store.layout, result),
+        target: target.key,
+        id: result.id,
+        commit: describeCommit(source, result.commit),
+        flaky: isFlaky(result),
+        refs: builtFor ?? refs.filter(isAtTip).map((ref) => ref.name),
+      };
+    });
+}
+
+export function describeRunning({ store, source }: Ledger, build: RunningBuild): BuildStatus {
+  return {
+    ...build,
+    refs: build.refs.map(readableText),
+    commit: describeCommit(source, build.commit),
+    expectedMs: expectedDuration(store),
+    tail: readLogTail(store.pathOf(build.log), TAIL_LINES),
+  };
+}
+
+/** The median of recent passes, since a failure may stop anywhere; of failures if there is none. */
+function expectedDuration(store: ResultStore): number | undefined {
+  const attempts = latestIn(store).map(mainAttempt);
+  const timesOf = (outcome: string) =>
+    attempts.flatMap((one) => (one.outcome === outcome ? (durationOf(one) ?? []) : []));
+  const passes = timesOf('pass');
+  const times = (passes.length > 0 ? passes : timesOf('fail')).slice(0, TIMED_BUILDS);
+  return times.sort((a, b) => a - b)[Math.floor(times.length / 2)];
+}

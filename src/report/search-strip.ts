@@ -1,0 +1,53 @@
+import { type Explanation, keyOf, type Point } from '../verdict/standing.ts';
+import { describeCommit } from './describe-commit.ts';
+import { isFlaky } from './describe-result.ts';
+import { namesOneCommit } from './describe-verdict.ts';
+import { buildPage } from './site-layout.ts';
+import type { CellState, StripCell } from './status.ts';
+
+/** As many as fit in one row on a desktop. */
+const ROW_CELLS = 32;
+
+type Cell = Omit<StripCell, 'commit'> & { id: string };
+
+/** The picture of one searched line. `running` holds the keys of the points being built. */
+export function stripOf(
+  { axis, verdict }: Explanation,
+  line: readonly string[],
+  running: ReadonlySet<string>,
+): StripCell[] {
+  const isSuspect = verdict.kind === 'range';
+  const named = new Set(namesOneCommit(verdict) || isSuspect ? verdict.commits : []);
+  let cells = line.map((id): Cell => {
+    const point = axis.pointOf(id);
+    const { store } = point.ledger;
+    const cell: Cell = { id, count: 1, state: cellStateOf(point, running) };
+    if (store.get(point.id)) cell.page = buildPage(store.layout, point.id);
+    if (named.has(id)) cell.role = isSuspect ? 'suspect' : 'culprit';
+    else if (id === verdict.merge) cell.role = 'merge';
+    return cell;
+  });
+  if (cells.length > ROW_CELLS) cells = fold(cells, (cell) => cell.state === 'untested');
+  if (cells.length > 2 * ROW_CELLS) cells = fold(cells, (cell) => cell.role !== 'culprit');
+  return cells.map(({ id, ...cell }) => ({ ...cell, commit: describeCommit(axis.source, id) }));
+}
+
+export function cellStateOf(point: Point, running?: ReadonlySet<string>): CellState {
+  const { store } = point.ledger;
+  if (running?.has(keyOf(point))) return 'building';
+  const state = store.stateOf(point.id);
+  const passed = state === 'pass' && store.get(point.id);
+  return passed && isFlaky(passed) ? 'flaky' : (state ?? 'untested');
+}
+
+/** Makes one cell of each run of like cells that may be folded. */
+function fold(cells: Cell[], mayFold: (cell: Cell) => boolean): Cell[] {
+  const folded: Cell[] = [];
+  for (const cell of cells) {
+    const last = folded.at(-1);
+    if (last && mayFold(cell) && last.state === cell.state && last.role === cell.role) {
+      folded[folded.length - 1] = { ...cell, count: last.count + cell.count };
+    } else folded.push(cell);
+  }
+  return folded;
+}

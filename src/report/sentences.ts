@@ -1,0 +1,168 @@
+// The wording that the terminal, pages, feeds and mail share. All of it is plain text.
+import { targetLabel } from '../config/targets.ts';
+import type { Limit } from '../search/finding.ts';
+import type {
+  BuildStatus,
+  CellState,
+  CommitInfo,
+  RefStatus,
+  ShownState,
+  Status,
+  VerdictStatus,
+} from './status.ts';
+
+export const STATE_WORDS: Record<ShownState | CellState, string> = {
+  pass: 'passing',
+  fail: 'failing',
+  flaky: 'flaky',
+  skip: 'skipped',
+  building: 'building',
+  pending: 'pending',
+  blocked: 'blocked',
+  untested: 'untested',
+};
+
+export const PURPOSE_WORDS: Record<BuildStatus['purpose'], string> = {
+  tip: 'the tip',
+  probe: 'a step of the search',
+  control: 'a check of the environment',
+  request: 'a rebuild on request',
+  dependency: 'a dependency',
+};
+
+const LIMIT_WORDS: Record<Limit, string> = {
+  untestable: 'The commits that would tell cannot be tested.',
+  budget: 'The search has spent its budget of builds.',
+  'broken-fork': 'The merged branch began at a commit that failed already.',
+  root: 'The search went back as far as the history goes.',
+  ignored: 'The search went back as far as an ignored commit.',
+  'search-limit': 'The search went back as far as searchLimit allows.',
+};
+
+export const shortId = (id: string) => id.slice(0, 7);
+
+/** "1 build", "1,200 builds". */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
+}
+
+/** "a, b and 3 more". */
+export function listed(names: readonly string[], limit = 3): string {
+  const rest = names.length - limit;
+  const shown = rest > 1 ? [...names.slice(0, limit), `${rest} more`] : names;
+  return [shown.slice(0, -1).join(', '), shown.at(-1)].filter(Boolean).join(' and ');
+}
+
+/** `origin/main`, `tag v1.0`, `origin/main (app/gcc)`. */
+export function refLabel(ref: Pick<RefStatus, 'name' | 'kind' | 'target'>): string {
+  const name = ref.kind === 'tag' ? `tag ${ref.name}` : ref.name;
+  return withTarget(name, ref.target);
+}
+
+export function withTarget(text: string, key: string): string {
+  const target = targetLabel({ key });
+  return target ? `${text} (${target})` : text;
+}
+
+/** `1a2b3c4 "Speed up the parser" by Sample Author` */
+export function commitSentence({ id, subject, author }: CommitInfo): string {
+  return [shortId(id), subject && `"${subject}"`, author && `by ${author}`]
+    .filter(Boolean)
+    .join(' ');
+}
+
+/** The verdict in a few words, without a full stop. */
+export function verdictHeadline({ kind, commits, module }: VerdictStatus): string {
+  const place = module ? ` in ${module}` : '';
+  const named = `${shortId(commits[0]?.id ?? '')}${place}`;
+  switch (kind) {
+    case 'culprit':
+      return `Broken by ${named}`;
+    case 'compound':
+      return `Broken or uncovered by ${named}`;
+    case 'range':
+      return commits.length === 1
+        ? `Probably broken by ${named}`
+        : `Broken by one of ${counted(commits.length, 'commit')}${place}`;
+    case 'searching':
+      return `Searching for the first bad commit${place}`;
+    case 'flaky':
+      return 'Flaky: the tip both passes and fails';
+    case 'environment':
+      return 'The environment is broken, not a commit';
+    case 'never-passed':
+      return `No passing commit was found${place}`;
+  }
+}
+
+/** What the headline rests on, in whole sentences. */
+export function verdictDetail(verdict: VerdictStatus): string {
+  const { kind, merge, limit, confidence } = verdict;
+  const isInferred = kind === 'culprit' || kind === 'compound' || kind === 'range';
+  return [
+    reasonFor(verdict),
+    limit && LIMIT_WORDS[limit],
+    merge && kind === 'searching' && `The search is inside the merge ${shortId(merge.id)}.`,
+    merge && kind !== 'searching' && `It came in with the merge ${shortId(merge.id)}.`,
+    isInferred && confidence > 0 && `Confidence: ${percent(confidence)}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+/** The verdict with whose commit it names: `Broken by 1a2b3c4: "Subject" by Sample Author.` */
+export function verdictSentence(verdict: VerdictStatus): string {
+  const [named, other] = verdict.kind === 'searching' ? [] : verdict.commits;
+  const whose = named && !other ? commitSentence(named).slice(shortId(named.id).length) : '';
+  return `${verdictHeadline(verdict)}${whose && ':'}${whose}.`;
+}
+
+function reasonFor({ kind, commits, redSince, control, buildsLeft }: VerdictStatus): string {
+  switch (kind) {
+    case 'culprit':
+      return 'This commit fails and its parent passes.';
+    case 'compound': {
+      const since = redSince ? ` Builds have failed since ${shortId(redSince.id)}.` : '';
+      return `This failure first shows here, but the parent failed in another way.${since}`;
+    }
+    case 'range':
+      return 'The search could not narrow it down further.';
+    case 'searching': {
+      const suspects =
+        commits.length > 0 ? `${counted(commits.length, 'suspect')}; about` : 'About';
+      return `${suspects} ${counted(Math.max(1, Math.round(buildsLeft)), 'build')} to go.`;
+    }
+    case 'flaky':
+      return 'The same commit gave both results, so nobody is blamed.';
+    case 'environment': {
+      const commit = control ? shortId(control.id) : 'A commit';
+      return `${commit} passed before and now fails the same way. Look for a change on the host.`;
+    }
+    case 'never-passed':
+      return 'Nobody is blamed.';
+  }
+}
+
+/** Rounded down, so that it never claims more than is known. */
+export function percent(probability: number): string {
+  const tenths = Math.floor(probability * 1000 + 1e-9);
+  return `${tenths > 990 ? tenths / 10 : Math.floor(tenths / 10)}%`;
+}
+
+/** What there is to say of a ref in a table's cell. */
+export function refNote({ verdict, result, blockedBy, state }: RefStatus): string {
+  if (blockedBy.length > 0) return `blocked by ${listed(blockedBy)}`;
+  if (verdict) return verdictHeadline(verdict).replace(/^./, (letter) => letter.toLowerCase());
+  return result?.summary ?? (state === 'skip' ? 'marked as untestable' : '');
+}
+
+/** "2 failing, 14 passing". */
+export function summarySentence({ summary }: Pick<Status, 'summary'>): string {
+  const parts = Object.entries(summary)
+    .filter(([, count]) => count > 0)
+    .map(([state, count]) => {
+      const word = STATE_WORDS[state as ShownState];
+      return counted(count, word, word);
+    });
+  return parts.join(', ') || 'no branches or tags yet';
+}

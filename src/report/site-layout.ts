@@ -1,0 +1,45 @@
+// Where the site's files lie, relative to out/. An idle cycle loads this file: keep it light.
+import { posix } from 'node:path';
+import type { Layout } from '../results/layout.ts';
+
+export const INDEX_FILE = 'index.html';
+export const STATUS_FILE = 'status.json';
+
+export const ASSETS_FOLDER = 'site';
+export const STYLE_FILE = `${ASSETS_FOLDER}/style.css`;
+export const SCRIPT_FILE = `${ASSETS_FOLDER}/script.js`;
+/** Changes whenever the index does, so that an open index knows when to reload. */
+export const REVISION_FILE = `${ASSETS_FOLDER}/revision.js`;
+
+export const FEED_FILES = {
+  results: { rss: 'rss.xml', atom: 'atom.xml', json: 'feed.json' },
+  events: { rss: 'events-rss.xml', atom: 'events-atom.xml', json: 'events-feed.json' },
+};
+
+export const ROOT_FILES = [
+  INDEX_FILE,
+  STATUS_FILE,
+  ...Object.values(FEED_FILES).flatMap((files) => Object.values(files)),
+];
+
+const BUILDS = 'builds';
+const REFS = 'refs';
+const BADGES = 'badges';
+
+const within = ({ folder }: Layout, path: string) => (folder ? `${folder}/${path}` : path);
+
+export const pageFolders = (layout: Layout) =>
+  [BUILDS, REFS, BADGES].map((name) => within(layout, name));
+
+/** The page of a result's own log, or with a `part` that of another of its logs. */
+export const buildPage = (layout: Layout, id: string, ...part: (string | number)[]) =>
+  within(layout, `${BUILDS}/${[id, ...part].join('.')}.html`);
+
+export const refPage = (layout: Layout, slug: string) => within(layout, `${REFS}/${slug}.html`);
+export const badgeFile = (layout: Layout, slug: string) => within(layout, `${BADGES}/${slug}.svg`);
+
+/** A path in out/ as a part of an address. */
+export const encodePath = (path: string) => path.split('/').map(encodeURIComponent).join('/');
+
+/** What leads from a page back to out/: `../`. */
+export const rootFrom = (page: string) => '../'.repeat(posix.normalize(page).split('/').length - 1);

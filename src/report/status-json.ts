@@ -1,0 +1,79 @@
+// status.json. Each field is picked by name, so that nothing private in the model can slip out.
+import type { CommitInfo, RefStatus, ResultStatus, Status, VerdictStatus } from './status.ts';
+
+const FORMAT = 1;
+
+export const isoTime = (time: number) => new Date(time).toISOString();
+
+export function renderStatusJson(status: Status): string {
+  const json = {
+    format: FORMAT,
+    name: status.name,
+    summary: status.summary,
+    building: status.building.map(({ target, commit, purpose, refs, startedAt, ...build }) => {
+      const [module, variant] = target.split('/');
+      const times = { startedAt: isoTime(startedAt), expectedMs: build.expectedMs };
+      return { module, variant, commit: commit.id, purpose, refs, ...times, log: build.log };
+    }),
+    troubles: status.troubles.map(({ subject, message, since, count, retryAt }) => ({
+      subject,
+      message,
+      since: isoTime(since),
+      count,
+      retryAt: isoTime(retryAt),
+    })),
+    refs: status.refs.map(refJson),
+  };
+  return `${JSON.stringify(json, undefined, 2)}\n`;
+}
+
+function refJson(ref: RefStatus) {
+  const { name, kind, tip, state, module, variant, flaky, blockedBy, page, badge } = ref;
+  return {
+    name,
+    kind,
+    tip: tip.id,
+    state,
+    module,
+    variant,
+    verdict: ref.verdict ? verdictJson(ref.verdict) : null,
+    flaky,
+    blockedBy,
+    ...whose(tip),
+    result: ref.result ? resultJson(ref.result) : null,
+    page,
+    badge,
+  };
+}
+
+function verdictJson(verdict: VerdictStatus) {
+  const { kind, commits, confidence, merge, redSince, module, control, limit } = verdict;
+  return {
+    kind,
+    commits: commits.map((commit) => commit.id),
+    confidence,
+    merge: merge?.id,
+    redSince: redSince?.id,
+    module,
+    control: control?.id,
+    limit,
+    buildsLeft: kind === 'searching' ? verdict.buildsLeft : undefined,
+    firstSeen: verdict.firstSeen ? isoTime(verdict.firstSeen) : undefined,
+  };
+}
+
+const whose = ({ subject, author }: CommitInfo) => ({ subject, author });
+
+function resultJson(result: ResultStatus) {
+  const { summary, errors, warnings, failedTests, errorLines, durationMs, page, log } = result;
+  const counts = { errors, warnings, failedTests };
+  return {
+    summary,
+    ...counts,
+    errorLines,
+    endedAt: isoTime(result.endedAt),
+    durationMs,
+    page,
+    log,
+  };
+}

@@ -1,0 +1,158 @@
+// The one model that the terminal, pages, feeds, JSON and mail render. It is plain data.
+// Times are in milliseconds, and every `page` and `log` is relative to out/.
+import type { ErrorLine } from '../logs/analysis.ts';
+import type { Outcome } from '../results/attempt.ts';
+import type { Limit, VerdictKind } from '../search/finding.ts';
+import type { OpenTrouble, RunningBuild } from './activity.ts';
+
+export interface Status {
+  name: string;
+  /** Ends with a slash. */
+  siteUrl?: string;
+  /** In dependency order. A plain home has one module and one variant, both named `default`. */
+  modules: ModuleStatus[];
+  variants: string[];
+  /** Each ref in each target: the default branch, other branches, then tags, newest first. */
+  refs: RefStatus[];
+  /** The refs that have a verdict, grouped by its cause. The most pressing come first. */
+  breaks: Break[];
+  summary: Record<ShownState, number>;
+  building: BuildStatus[];
+  troubles: OpenTrouble[];
+  /** Newest first. */
+  latest: LatestResult[];
+  /** Newest first. */
+  events: SiteEvent[];
+}
+
+export interface ModuleStatus {
+  name: string;
+  label: string;
+  group?: string;
+  /** The modules that it names as its dependencies. */
+  depends: string[];
+  links: Record<string, string>;
+  /** False until it, and all that it depends on, has been cloned. */
+  isReady: boolean;
+}
+
+export type RefState = Outcome | 'building' | 'pending';
+/** What views show: a pending ref may be blocked, and a passing one flaky. */
+export type ShownState = RefState | 'blocked' | 'flaky';
+
+export interface RefStatus {
+  name: string;
+  kind: 'branch' | 'tag';
+  isDefault: boolean;
+  module: string;
+  variant: string;
+  /** `module/variant` */
+  target: string;
+  tip: CommitInfo;
+  /** The id that the tip's result has, or will have. */
+  resultId: string;
+  state: RefState;
+  shown: ShownState;
+  /** The dependencies that do not build. */
+  blockedBy: string[];
+  flaky: boolean;
+  result?: ResultStatus;
+  verdict?: VerdictStatus;
+  /** The ref's name as it stands in file names. */
+  slug: string;
+  page: string;
+  badge: string;
+}
+
+export interface CommitInfo {
+  id: string;
+  /** This and the author are fit to publish, and empty if the commit has vanished. */
+  subject: string;
+  author: string;
+  /** For mail alone: never write it to out/. */
+  email: string;
+  time: number;
+  url?: string;
+}
+
+/** One attempt, in brief. */
+export interface ResultStatus {
+  outcome: Outcome;
+  /** "ok", "2 errors, 3 warnings", "timed out after 2 h". */
+  summary: string;
+  errors: number;
+  warnings: number;
+  failedTests: number;
+  /** Where a failure has none, its last lines. Each has the anchor `#L<line>` on `page`. */
+  errorLines: ErrorLine[];
+  endedAt: number;
+  /** Unknown for a result that gitbuilder or the user made. */
+  durationMs?: number;
+  page: string;
+  /** Missing if it was dropped to save space. */
+  log?: string;
+}
+
+export interface VerdictStatus {
+  kind: VerdictKind;
+  commits: CommitInfo[];
+  confidence: number;
+  merge?: CommitInfo;
+  redSince?: CommitInfo;
+  /** The module that the commits belong to, where that is not the ref's own. */
+  module?: string;
+  /** For `environment`: the commit that passed once and now fails. */
+  control?: CommitInfo;
+  limit?: Limit;
+  buildsLeft: number;
+  /** When the failure was first seen; 0 if unknown. */
+  firstSeen: number;
+  /** The build that shows the error: the named commit's, or else the tip's. */
+  failure?: ResultStatus;
+}
+
+export interface Break {
+  /** Never empty. The verdict and the strips are those of the first. */
+  refs: [RefStatus, ...RefStatus[]];
+  verdict: VerdictStatus;
+  /** The line that was searched, oldest first. */
+  strip: StripCell[];
+  /** The same inside the merge that the search went into. */
+  innerStrip?: StripCell[];
+}
+
+export type CellState = Outcome | 'flaky' | 'building' | 'untested';
+
+export interface StripCell {
+  state: CellState;
+  /** How many commits of that state it stands for; `commit` is the newest of them. */
+  count: number;
+  commit: CommitInfo;
+  role?: 'culprit' | 'merge' | 'suspect';
+  page?: string;
+}
+
+export interface BuildStatus extends Omit<RunningBuild, 'commit'> {
+  commit: CommitInfo;
+  /** Going by the target's recent builds. */
+  expectedMs?: number;
+  /** The last lines of its log. */
+  tail: string[];
+}
+
+export interface LatestResult extends ResultStatus {
+  target: string;
+  id: string;
+  commit: CommitInfo;
+  flaky: boolean;
+  refs: string[];
+}
+
+export interface SiteEvent {
+  id: string;
+  kind: 'broke' | 'verdict' | 'fixed' | 'environment';
+  at: number;
+  title: string;
+  text: string;
+  page?: string;
+}
