@@ -8,7 +8,7 @@ import type { TestCase } from './analysis.ts';
  */
 export function parseJunit(
   text: string,
-  checkDepth: (depth: number) => void,
+  checkLimits: (depth: number, cases: number) => void,
 ): TestCase[] | undefined {
   // As a fragment, since `cat reports/*.xml` gives several roots.
   const parser = new SaxesParser({ fragment: true, position: false, xmlns: false } as const);
@@ -21,7 +21,8 @@ export function parseJunit(
     if (files.length === 0 && name !== 'testsuites' && name !== 'testsuite') {
       throw new Error('not JUnit');
     }
-    checkDepth(files.push(attributes.file ?? files.at(-1)));
+    files.push(attributes.file ?? files.at(-1));
+    checkLimits(files.length, cases.length + (name === 'testcase' ? 1 : 0));
     if (name === 'testcase') {
       current = startCase(attributes, files.at(-1));
       cases.push(current);

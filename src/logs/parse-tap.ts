@@ -11,7 +11,7 @@ const NAME_LENGTH = 400;
 /** The cases of a TAP stream. A test with subtests is listed through them. */
 export function parseTap(
   text: string,
-  checkDepth: (depth: number) => void,
+  checkLimits: (depth: number, cases: number) => void,
 ): TestCase[] | undefined {
   const cases: TestCase[] = [];
   /** For each case, the depth of the outermost test that has claimed it. */
@@ -52,7 +52,7 @@ export function parseTap(
     followsPoint = point !== null;
     if (point) {
       const depth = Math.floor(indent / SUBTEST_INDENT);
-      checkDepth(depth);
+      checkLimits(depth, cases.length + 1);
       if (depth === 0) ran++;
       last = readPoint(point);
       addPoint(last, depth);

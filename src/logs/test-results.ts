@@ -11,6 +11,9 @@ export const TEST_RESULTS_LIMIT = 16 * 1024 * 1024;
 /** Real suites nest a few levels deep. */
 const NESTING_LIMIT = 64;
 
+/** A TAP case can be three bytes long, so the size alone would let millions through. */
+const CASE_LIMIT = 200_000;
+
 const CONTROL_REFERENCE = /&#(x0{0,3}1?[\da-f]|[12]?\d|3[01]);/gi;
 
 const NAME_LIMIT = 300;
@@ -28,7 +31,7 @@ export function parseTestResults(bytes: Uint8Array): TestResults | undefined {
   // Runners copy colour codes into their reports, where XML forbids them.
   const text = readableText(decode(plain).replace(CONTROL_REFERENCE, toCharacter));
   const format = text.trimStart().startsWith('<') ? 'junit' : 'tap';
-  const cases = (format === 'junit' ? parseJunit : parseTap)(text, checkDepth);
+  const cases = (format === 'junit' ? parseJunit : parseTap)(text, checkLimits);
   return cases && { format, cases: cases.map(tidy) };
 }
 
@@ -44,7 +47,12 @@ function toCharacter(reference: string, code: string): string {
   return character === '\n' || character === '\t' ? reference : character;
 }
 
-function checkDepth(depth: number): void {
+function checkLimits(depth: number, cases: number): void {
+  if (cases > CASE_LIMIT) {
+    throw new BadValue(
+      `test results: ${CASE_LIMIT} cases is the limit; report groups of tests, or only failures`,
+    );
+  }
   if (depth <= NESTING_LIMIT) return;
   throw new BadValue(
     `test results: nested deeper than the limit of ${NESTING_LIMIT} levels; flatten the suites`,

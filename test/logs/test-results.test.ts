@@ -72,6 +72,7 @@ test('TAP: lines in a YAML block are not tests', () => {
 
 test.each([
   ['size', Buffer.alloc(TEST_RESULTS_LIMIT + 1), /limit of 16 MiB; leave/],
+  ['cases', 'ok 1\n'.repeat(200_001), /200000 cases is the limit; report/],
   ['XML nesting', '<testsuite>'.repeat(10_000), /limit of 64 levels; flatten/],
   ['TAP nesting', `${'    '.repeat(65)}ok 1`, /limit of 64 levels; flatten/],
 ])('a file past the limit of %s is refused with a remedy', (_, text, message) => {
