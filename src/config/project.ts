@@ -1,0 +1,31 @@
+import { credentialsIn } from '../logs/credentials.ts';
+import { type Home, homeAt } from './home.ts';
+import { readSettings, type SettingsSources } from './read-settings.ts';
+import type { Settings } from './schema.ts';
+import { type Module, modulesOf, type Target, targetsOf } from './targets.ts';
+
+/** A home with its settings read. */
+export interface Project {
+  home: Home;
+  settings: Settings;
+  /** In dependency order. */
+  modules: Module[];
+  targets: Target[];
+}
+
+export async function openProject(folder: string, sources?: SettingsSources): Promise<Project> {
+  const home = homeAt(folder);
+  const settings = await readSettings(home, sources);
+  const modules = modulesOf(home, settings);
+  return { home, settings, modules, targets: targetsOf(modules, settings) };
+}
+
+/** Every value that the settings say must not reach out/, a mail or a message. */
+export function secretsOf({ settings, modules, targets }: Project): string[] {
+  const environments = [process.env, ...targets.map((target) => target.env)];
+  const listed = settings.secrets.flatMap((name) => environments.map((env) => env[name] ?? ''));
+  const sources = modules.map((module) => module.declared?.source);
+  const addresses = [settings.queue, settings.mail?.smtp, ...settings.webhook, ...sources];
+  const inAddresses = addresses.flatMap((address) => (address ? credentialsIn(address) : []));
+  return [...new Set([...listed, ...inAddresses])].filter(Boolean);
+}

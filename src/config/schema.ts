@@ -1,0 +1,135 @@
+import * as v from 'valibot';
+import * as is from './values.ts';
+import { defaulted, listOf, mapOf, optional, section } from './values.ts';
+
+const env = defaulted('Variables for the build.', mapOf(is.variableName, is.text), {});
+
+const refFilters = section({
+  include: optional('Globs: build only the refs that match.', listOf(is.word)),
+  exclude: optional('Globs: leave out the refs that match.', listOf(is.word)),
+  maxAge: optional('Leave out refs that are older, except the default branch.', is.age),
+});
+
+const artifact = section({
+  glob: is.innerPath,
+  destination: optional("A folder among the build's artifacts.", is.innerPath),
+  label: optional('What the page calls these files.', is.word),
+});
+
+const commitUrl = optional(
+  'Links to commits; {sha} stands for the id. Derived for GitHub, GitLab and Gitea.',
+  is.addressWith('{sha}', 'https://git.example.com/commit/{sha}'),
+);
+const artifacts = optional('Files to publish from a passing build.', listOf(artifact));
+const promote = optional('A ref to which the newest passing commit is pushed.', is.word);
+const tests = optional('Named commands to run after the build.', mapOf(is.name, is.word));
+
+const variant = section({
+  env,
+  script: optional('A script to run in place of build.sh.', is.word),
+  label: optional('Build it only on workers with this label.', is.name),
+});
+
+const module = section({
+  source: is.word,
+  vcs: optional(
+    'The kind of source, where it cannot be told from its address.',
+    v.picklist(['git', 'folder', 'svn', 'hg', 'cvs'], 'one of git, folder, svn, hg and cvs'),
+  ),
+  sync: optional('A command that brings the source folder up to date.', is.word),
+  depends: defaulted('The modules that it is built against.', listOf(is.name), []),
+  track: optional('The ref that its dependants build against.', is.word),
+  script: optional('A script in the home, or else in the repository.', is.word),
+  label: optional('What the site calls it.', is.word),
+  group: optional('The heading under which the site shows it.', is.word),
+  links: defaulted(
+    'Titles and addresses.',
+    mapOf(v.string(), is.webAddress('https://example.com')),
+    {},
+  ),
+  refs: optional('Which refs to build.', refFilters),
+  env,
+  tests,
+  artifacts,
+  commitUrl,
+  promote,
+});
+
+const mailbox = v.pipe(
+  is.word,
+  v.regex(/^[^\r\n@]+(@[^\r\n]+)?$/, 'a mail address such as builds@example.com'),
+);
+const event = v.picklist(
+  ['broke', 'verdict', 'fixed', 'environment'],
+  'one of broke, verdict, fixed and environment',
+);
+
+const mail = section({
+  to: defaulted('Who gets every mail.', listOf(mailbox), []),
+  from: optional('The sender.', mailbox),
+  smtp: optional(
+    'The SMTP server. Without it, sendmail is used.',
+    is.address('smtp://mail.example.com:587', 'smtp://', 'smtps://'),
+  ),
+  sendmail: optional('The path of sendmail.', is.word),
+  author: defaulted("Also tell a culprit's author, at full confidence.", is.flag, false),
+  events: optional('The events to mail. By default, all.', listOf(event)),
+});
+
+export const settingsSchema = section({
+  name: optional("The project's name.", is.word),
+  siteUrl: optional('Where out/ is published.', is.webAddress('https://example.com/builds/')),
+  commitUrl,
+  ticketPattern: optional('Finds ticket ids in commit messages.', is.pattern),
+  refs: defaulted('Which refs to build.', refFilters, {}),
+
+  timeout: defaulted('A build that takes longer fails.', is.timeLimit, '2h'),
+  fetchTimeout: defaulted('The limit for a fetch.', is.timeLimit, '10m'),
+  logLimit: defaulted('Of a longer log, the head and the tail are kept.', is.size, '100MiB'),
+  env,
+  secrets: defaulted('Variables whose values are masked in logs.', listOf(is.variableName), []),
+  nice: defaulted('How much lower the priority of builds is.', is.count(0, 19), 0),
+  jobs: optional('How many builds run at once.', is.count(1, 256)),
+  keep: defaulted('Globs of files that outlive the clean.', listOf(is.word), []),
+  tests,
+
+  confirm: defaulted('False gives plain bisection, which believes every build.', is.flag, true),
+  confidence: defaulted('How sure a verdict must be.', is.probability, 0.99),
+  budget: defaulted('The builds that one search may spend.', is.count(1, 10_000), 40),
+  searchLimit: defaulted('How many commits back to look for a pass.', is.count(1, 100_000), 1000),
+
+  retention: optional(
+    'Drop old logs and artifacts. By default nothing is deleted.',
+    section({
+      maxAge: optional('Drop those that are older.', is.age),
+      maxSize: optional('Drop the oldest until the rest fit.', is.size),
+    }),
+  ),
+  publish: optional('An rsync destination, updated whenever the site changes.', is.word),
+  mail: optional('Tell people by mail.', mail),
+  webhook: defaulted(
+    'Addresses that get each event as JSON.',
+    listOf(is.webAddress('https://hooks.example.com/builds')),
+    [],
+  ),
+
+  variants: optional('Several builds of each commit.', mapOf(is.name, v.nullable(variant, {}))),
+  queue: optional(
+    'Hand builds to workers through this Redis.',
+    is.address('redis://localhost:6379', 'redis://', 'rediss://'),
+  ),
+  modules: optional('Several repositories that are built together.', mapOf(is.name, module)),
+  artifacts,
+  indexes: defaulted(
+    'Package indexes to make of the latest passing artifacts.',
+    listOf(v.picklist(['apt', 'yum'], 'apt or yum')),
+    [],
+  ),
+  promote,
+});
+
+export type Settings = v.InferOutput<typeof settingsSchema>;
+export type ModuleSettings = v.InferOutput<typeof module>;
+export type RefFilters = v.InferOutput<typeof refFilters>;
+export type ArtifactRule = v.InferOutput<typeof artifact>;
+export type MailSettings = v.InferOutput<typeof mail>;

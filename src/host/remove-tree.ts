@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+
+const SLASH = Buffer.from('/');
+
+/** Removes a folder that a build has had its way with: read-only parts and all. */
+export async function removeTree(path: string | Buffer): Promise<void> {
+  try {
+    await fs.promises.rm(path, { recursive: true, force: true });
+  } catch {
+    walkFolders(path);
+    await fs.promises.rm(path, { recursive: true, force: true });
+  }
+}
+
+/**
+ * Makes each folder under `root` its owner's to read and change, and shows `visit` each entry; it
+ * returns false to stay out of a folder. Paths are bytes, since a name need not be UTF-8.
+ */
+export function walkFolders(
+  root: string | Buffer,
+  visit: (path: Buffer, name: string) => boolean = () => true,
+): void {
+  const { mode } = fs.lstatSync(root);
+  if ((mode & 0o700) !== 0o700) fs.chmodSync(root, mode | 0o700);
+  for (const entry of fs.readdirSync(root, { withFileTypes: true, encoding: 'latin1' })) {
+    if (!entry.isDirectory() && entry.name !== '.git') continue;
+    const path = Buffer.concat([Buffer.from(root), SLASH, Buffer.from(entry.name, 'latin1')]);
+    if (visit(path, entry.name) && entry.isDirectory()) walkFolders(path, visit);
+  }
+}
