@@ -1,0 +1,138 @@
+import { type Change, type Commit, readChanges, readCommits } from './commits.ts';
+import type { Repository } from './run-git.ts';
+
+// Bounds the memory, at about 150 MB. What lies behind counts as the end of history.
+const COMMIT_LIMIT = 300_000;
+
+/**
+ * What is known of a repository's commits. Questions are answered from memory; those that cannot
+ * be are noted, and `catchUp` puts them to git in a few processes for all of them.
+ */
+export class History {
+  readonly #commits = new Map<string, Commit>();
+  readonly #byTree = new Map<string, string[]>();
+  /** Commits whose first-parent line has been read, as far as it exists. */
+  readonly #traced = new Set<string>();
+  readonly #changes = new Map<string, Change[]>();
+  readonly #sides = new Map<string, Set<string>>();
+  readonly #wantedLines = new Set<string>();
+  readonly #wantedChanges = new Set<string>();
+  readonly #wantedSides = new Set<string>();
+  /** Counts the questions that had no answer: what was derived while it rose is not to be trusted. */
+  misses = 0;
+
+  constructor(readonly repository: Repository) {}
+
+  /** Undefined if it has not been read, or no longer exists. */
+  commit(id: string): Commit | undefined {
+    const commit = this.#commits.get(id);
+    if (!commit && !this.#traced.has(id)) this.#want(this.#wantedLines, id);
+    return commit;
+  }
+
+  /** As `commit`, without ever asking git. */
+  known(id: string): Commit | undefined {
+    return this.#commits.get(id);
+  }
+
+  /** The known commits with this tree. */
+  withTree(tree: string): readonly string[] {
+    return this.#byTree.get(tree) ?? [];
+  }
+
+  changesOf(id: string): Change[] | undefined {
+    const changes = this.#changes.get(id);
+    if (!changes && this.commit(id)) this.#want(this.#wantedChanges, id);
+    return changes;
+  }
+
+  /** The commits that `tip` reaches and `base` does not. */
+  between(base: string, tip: string): ReadonlySet<string> | undefined {
+    const key = `^${base} ${tip}`;
+    if (!this.#sides.has(key)) this.#want(this.#wantedSides, key);
+    return this.#sides.get(key);
+  }
+
+  /** From `tip` back along first parents, newest first. */
+  line(tip: string, limit = Number.POSITIVE_INFINITY): Commit[] {
+    const line: Commit[] = [];
+    for (let id: string | undefined = tip; id && line.length < limit; ) {
+      const commit = this.commit(id);
+      if (commit) line.push(commit);
+      id = commit?.parents[0];
+    }
+    return line;
+  }
+
+  /** Reads all that was asked for in vain. False if there was nothing. */
+  async catchUp(): Promise<boolean> {
+    const lines = take(this.#wantedLines);
+    const sides = take(this.#wantedSides);
+    const changes = take(this.#wantedChanges);
+    if (lines.length > 0) await this.#readLines(lines);
+    for (const key of sides) {
+      const commits = await readCommits(this.repository, key.split(' '), [`-${COMMIT_LIMIT}`]);
+      this.#add(commits);
+      this.#sides.set(key, new Set(commits.map((commit) => commit.id)));
+    }
+    const changed = changes.flatMap((id) => this.#commits.get(id) ?? []);
+    for (const [id, list] of await readChanges(this.repository, changed))
+      this.#changes.set(id, list);
+    return lines.length + sides.length + changes.length > 0;
+  }
+
+  /** Calls `derive` until it asks nothing new, and returns its last answer. */
+  async settle<T>(derive: () => T): Promise<T> {
+    return settleAll([this], derive);
+  }
+
+  async #readLines(tips: string[]): Promise<void> {
+    const flags = ['--first-parent', `-${COMMIT_LIMIT}`];
+    const known = [...this.#traced].map((id) => `^${id}`);
+    let commits = await readCommits(this.repository, [...tips, ...known], flags);
+    this.#add(commits);
+    // Leaving out known lines also leaves out all that was merged into them: read such gaps whole.
+    const ends = () => [...tips, ...commits.flatMap((commit) => commit.parents.slice(0, 1))];
+    const gaps = () => ends().filter((id) => !this.#commits.has(id) && !this.#traced.has(id));
+    if (known.length > 0) {
+      commits = await readCommits(this.repository, gaps(), flags);
+      this.#add(commits);
+    }
+    if (commits.length === COMMIT_LIMIT) {
+      const beyond = gaps();
+      this.#add(await readCommits(this.repository, beyond, ['--no-walk']));
+      for (const id of beyond) this.#traced.add(this.#commits.get(id)?.parents[0] ?? id);
+    }
+    for (const id of tips) this.#traced.add(id);
+  }
+
+  #add(commits: Commit[]): void {
+    for (const commit of commits) {
+      if (this.#commits.has(commit.id)) continue;
+      this.#commits.set(commit.id, commit);
+      const twins = this.#byTree.get(commit.tree);
+      if (twins) twins.push(commit.id);
+      else this.#byTree.set(commit.tree, [commit.id]);
+    }
+  }
+
+  #want(wanted: Set<string>, key: string): void {
+    wanted.add(key);
+    this.misses++;
+  }
+}
+
+/** As `History.settle`, across repositories. */
+export async function settleAll<T>(histories: readonly History[], derive: () => T): Promise<T> {
+  for (;;) {
+    const answer = derive();
+    const learned = await Promise.all(histories.map((history) => history.catchUp()));
+    if (!learned.includes(true)) return answer;
+  }
+}
+
+function take(wanted: Set<string>): string[] {
+  const keys = [...wanted];
+  wanted.clear();
+  return keys;
+}

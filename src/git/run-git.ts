@@ -1,0 +1,81 @@
+import { isUtf8 } from 'node:buffer';
+import { formatDuration, HOUR } from '../config/quantities.ts';
+import { CannotRun, Trouble } from '../host/errors.ts';
+import { findProgram } from '../host/find-program.ts';
+import { type Ran, runLimited } from '../host/run-limited.ts';
+import { hideCredentials } from '../logs/credentials.ts';
+import { FIXED_CONFIGURATION, unattendedEnvironment } from './environment.ts';
+
+/** A work tree and its git folder. Both are always named, so git never finds an outer repository. */
+export interface Repository {
+  folder: string;
+  /** Left out only where there is no repository yet, as for `clone`. */
+  gitDir?: string;
+  /** Ends whatever git is doing here. */
+  signal?: AbortSignal;
+}
+
+export interface GitOptions {
+  input?: string;
+  timeoutMs?: number;
+  env?: NodeJS.ProcessEnv;
+}
+
+// No local command takes this long unless it hangs, as on a dead network mount.
+const LOCAL_LIMIT_MS = HOUR;
+const MESSAGE_LINES = 12;
+
+export class GitFailure extends Trouble {
+  constructor(
+    command: string,
+    readonly ran: Ran,
+    timeoutMs: number,
+  ) {
+    const said = ran.stderr.split('\n').filter(Boolean).slice(-MESSAGE_LINES).join('\n');
+    const how = ran.timedOut ? `timed out after ${formatDuration(timeoutMs)}` : 'failed';
+    super(hideCredentials(`git ${command} ${how}: ${said || ran.startError || 'no message'}`));
+  }
+}
+
+/** Runs git and returns what it printed. Throws a GitFailure unless it exits with 0. */
+export async function git(repository: Repository, args: string[], options: GitOptions = {}) {
+  const { folder, gitDir, signal } = repository;
+  const { input, timeoutMs = LOCAL_LIMIT_MS } = options;
+  const place = gitDir ? [`--git-dir=${gitDir}`, `--work-tree=${folder}`] : [];
+  const ran = await runLimited('git', [...FIXED_CONFIGURATION, ...place, ...args], {
+    cwd: folder,
+    env: { ...unattendedEnvironment(), ...options.env },
+    input,
+    timeoutMs,
+    signal,
+  });
+  if (ran.exitCode === 0) return decode(ran.stdout);
+  if (ran.startError && !findProgram('git')) {
+    throw new CannotRun('git is not on the PATH; install the package git');
+  }
+  const command = args.find((arg) => /^[a-z][a-z-]*$/.test(arg)) ?? '';
+  throw new GitFailure(command, ran, timeoutMs);
+}
+
+/** The same for a question that git answers with its exit code: undefined is "no". */
+export async function askGit(repository: Repository, args: string[], options?: GitOptions) {
+  try {
+    return await git(repository, args, options);
+  } catch (error) {
+    if (error instanceof GitFailure && error.ran.exitCode === 1) return undefined;
+    throw error;
+  }
+}
+
+/** Old commits may hold text in an encoding that they do not declare; Latin-1 loses none of it. */
+function decode(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  return bytes.toString('latin1').replace(/[^\0\n]+/g, (field) => {
+    const raw = Buffer.from(field, 'latin1');
+    return isUtf8(raw) ? raw.toString() : field;
+  });
+}
+
+export function linesOf(output: string | undefined): string[] {
+  return (output ?? '').split('\n').filter(Boolean);
+}

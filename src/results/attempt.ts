@@ -1,0 +1,96 @@
+import type { LogAnalysis, TestCase } from '../logs/analysis.ts';
+import { CONTROL_FAILURES } from '../search/thresholds.ts';
+import type { BuildRecord } from './build-record.ts';
+
+export type Outcome = 'pass' | 'fail' | 'skip';
+
+export interface Artifact {
+  /** Within the result's folder of artifacts. */
+  path: string;
+  label?: string;
+  size: number;
+  sha256: string;
+}
+
+/** A summary of the file that the build wrote to its first argument. */
+export interface TestReport {
+  /** `other` is offered as a download, and not read. */
+  format: 'junit' | 'tap' | 'other';
+  passed: number;
+  skipped: number;
+  failed: number;
+  /** The first of those that failed. */
+  failures: TestCase[];
+}
+
+/** One build of one commit. */
+export interface Attempt {
+  /** From 1, within its result. */
+  number: number;
+  outcome: Outcome;
+  startedAt: number;
+  endedAt: number;
+  analysis: LogAnalysis;
+  /** What drove it. Missing for a result file that gitbuilder or the user made. */
+  record?: BuildRecord;
+  exitCode?: number;
+  /** How it ended, where the exit code does not tell: "timed out after 2 h". */
+  reason?: string;
+  /** The refs that it was built for. */
+  refs?: string[];
+  /** The host name of the worker that built it. */
+  worker?: string;
+  /** What the home knew of its own flakiness then. A search keeps to the figures of its start. */
+  flakeHistory?: { builds: number; flakes: number };
+  /** It failed while the environment was broken, and is no evidence. */
+  discounted?: boolean;
+  testReport?: TestReport;
+  /** The named tests that ran after the build. Each has a log of its own. */
+  namedTests?: { name: string; outcome: Outcome }[];
+  artifacts?: Artifact[];
+  /** Its log, other files and artifacts were dropped to save space. */
+  pruned?: boolean;
+}
+
+/** All that is known of one commit in one target, against one set of dependencies. */
+export interface Result {
+  id: string;
+  commit: string;
+  state: Outcome;
+  /** Oldest first; never empty. */
+  attempts: Attempt[];
+}
+
+export function stateAfter(attempts: readonly Attempt[]): Outcome | undefined {
+  return attempts.some((one) => one.outcome === 'pass') ? 'pass' : attempts.at(-1)?.outcome;
+}
+
+/** The attempt whose log is the result file: the latest that ended as the result says. */
+export function mainAttempt({ state, attempts }: Pick<Result, 'state' | 'attempts'>): Attempt {
+  return attempts.findLast((one) => one.outcome === state) as Attempt;
+}
+
+/** The failures since the last pass, if any, that still count. */
+export function trailingFailures({ attempts }: Result): Attempt[] {
+  const lastPass = attempts.findLastIndex((one) => one.outcome === 'pass');
+  return attempts.slice(lastPass + 1).filter((one) => one.outcome === 'fail' && !one.discounted);
+}
+
+/** The failures of a commit that also passed, unless the script, its env or the host explains them. */
+export function flakesOf(result: Result): Attempt[] {
+  if (result.state !== 'pass' || result.attempts.length === 1) return [];
+  const trailing = trailingFailures(result);
+  const explained = trailing.length >= CONTROL_FAILURES ? trailing : [];
+  const passes = result.attempts.filter((one) => one.outcome === 'pass');
+  return result.attempts.filter(
+    (one) =>
+      one.outcome === 'fail' &&
+      !one.discounted &&
+      !explained.includes(one) &&
+      passes.some((pass) => isComparable(one, pass)),
+  );
+}
+
+function isComparable({ record: a }: Attempt, { record: b }: Attempt): boolean {
+  return !a || !b || (a.setup === b.setup && a.pristine === b.pristine);
+}

@@ -1,0 +1,59 @@
+// Where results lie. Every path here is relative to out/, and so serves as a link too.
+import { posix } from 'node:path';
+import { DEFAULT } from '../config/targets.ts';
+import { digest } from '../host/digest.ts';
+import { type Attempt, mainAttempt, type Outcome, type Result } from './attempt.ts';
+import type { Pins } from './build-record.ts';
+
+export const OUTCOMES: readonly Outcome[] = ['pass', 'fail', 'skip'];
+
+/** The logs of running builds. */
+export const LIVE_FOLDER = 'live';
+/** Holds `<module>/<variant>` for every target but the default one. */
+export const TARGETS_FOLDER = 'targets';
+
+/** Lists a result's artifacts beside them, as `sha256sum --check` reads it. */
+export const SUMS_FILE = 'SHA256SUMS';
+
+const RESULT_ID = /^([0-9a-f]{40}|[0-9a-f]{64})(-[0-9a-f]{12})?$/;
+
+/** A commit's id; for a module with dependencies, followed by a digest of theirs. */
+export function resultId(commit: string, pins: Pins = {}): string {
+  const entries = Object.entries(pins);
+  return entries.length === 0 ? commit : `${commit}-${digest(entries.sort()).slice(0, 12)}`;
+}
+
+export const isResultId = (name: string) => RESULT_ID.test(name);
+export const commitOf = (id: string) => id.split('-', 1)[0] as string;
+
+/** The files of an attempt besides its log. The endings keep a web server from rendering them. */
+export const testReportName = (format: string) => `results.${format === 'other' ? 'bin' : 'txt'}`;
+export const namedTestLogName = (name: string) => `test-${name}.log`;
+
+export type Layout = ReturnType<typeof layoutOf>;
+
+export function layoutOf(targetKey: string) {
+  const folder = targetKey === `${DEFAULT}/${DEFAULT}` ? '' : `${TARGETS_FOLDER}/${targetKey}`;
+  const within = (...parts: string[]) => posix.join(folder, ...parts);
+  const result = (state: Outcome, id = '') => within(state, id);
+  const attemptFile = (id: string, number: number, name: string) =>
+    within('attempts', id, `${number}.${name}`);
+  return {
+    /** Empty for the default target. */
+    folder,
+    result,
+    ignore: (name = '') => within('ignore', name),
+    /** With an id, the folder of that result's further files. */
+    attempts: (id = '') => within('attempts', id),
+    record: (id: string) => within('attempts', `${id}.json`),
+    attemptFile,
+    artifacts: (id = '') => within('artifacts', id),
+    log: (of: Result, attempt: Attempt = mainAttempt(of)) =>
+      attempt === mainAttempt(of)
+        ? result(of.state, of.id)
+        : attemptFile(of.id, attempt.number, 'log'),
+  };
+}
+
+/** That of out/ itself. A mark there holds for every target. */
+export const ROOT_LAYOUT = layoutOf(`${DEFAULT}/${DEFAULT}`);

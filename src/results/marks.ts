@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { resolveCommits } from '../git/resolve.ts';
+import type { Repository } from '../git/run-git.ts';
+import { writeAtomically } from '../host/atomic-write.ts';
+import type { Layout } from './layout.ts';
+import { namesIn } from './list-results.ts';
+
+const MARK_NAME = /^[0-9a-f]{7,64}$/i;
+const FULL_ID = /^([0-9a-f]{40}|[0-9a-f]{64})$/;
+
+/** The commit that each name in `skip/` or `ignore/` means: a full id or a unique prefix, in either case. */
+export async function resolveMarks(repository: Repository, names: readonly string[]) {
+  const valid = names.filter((name) => MARK_NAME.test(name));
+  const prefixes = valid.map((name) => name.toLowerCase()).filter((name) => !FULL_ID.test(name));
+  const resolved = await resolveCommits(repository, prefixes);
+  const commits = new Map<string, string>();
+  for (const name of valid) {
+    const digits = name.toLowerCase();
+    const commit = FULL_ID.test(digits) ? digits : resolved.get(digits);
+    // A tag may be named like a prefix, and git would prefer it.
+    if (commit?.startsWith(digits)) commits.set(name, commit);
+  }
+  return commits;
+}
+
+export type MarkKind = 'skip' | 'ignore';
+
+const folderOf = (kind: MarkKind, layout: Layout) =>
+  kind === 'skip' ? layout.result('skip') : layout.ignore();
+
+/** Does what the user's `touch` would. It needs no lock. */
+export function addMark(home: Home, layout: Layout, kind: MarkKind, commit: string): void {
+  const path = join(home.out, folderOf(kind, layout), commit);
+  if (!fs.existsSync(path)) writeAtomically(path, '', home);
+}
+
+/** Removes the mark however it is spelled, and returns whether there was one. */
+export async function removeMark(
+  home: Home,
+  repository: Repository,
+  layout: Layout,
+  kind: MarkKind,
+  commit: string,
+) {
+  const folder = folderOf(kind, layout);
+  const marks = await resolveMarks(repository, namesIn(home, folder));
+  const names = [...marks].filter(([, meant]) => meant === commit).map(([name]) => name);
+  for (const name of names) fs.rmSync(join(home.out, folder, name), { force: true });
+  return names.length > 0;
+}

@@ -1,0 +1,61 @@
+// Drops logs and artifacts, and keeps all that a verdict rests on: the result file, with a line in
+// place of its log, and the record, which has each attempt's outcome, time and signature.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { writeAtomically } from '../host/atomic-write.ts';
+import { unlessMissing } from '../host/errors.ts';
+import type { Result } from './attempt.ts';
+import type { ResultStore } from './store.ts';
+import { amendAttempts } from './write-result.ts';
+
+const STUB = 'firstbad: this log was dropped to save space\n';
+
+export interface Prunable {
+  store: ResultStore;
+  result: Result;
+  /** When it was last built. */
+  time: number;
+  /** What dropping would free. */
+  bytes: number;
+}
+
+/** The results that have something left to drop. */
+export function listPrunable(store: ResultStore): Prunable[] {
+  return store.ids().flatMap((id) => {
+    const result = store.get(id);
+    if (!result) return [];
+    const log = sizeOf(store.pathOf(store.layout.log(result)));
+    const isStub = log === STUB.length && result.attempts.every((attempt) => attempt.pruned);
+    const bytes = furtherFolders(store, id).reduce(
+      (sum, folder) => sum + sizeOf(folder),
+      isStub ? 0 : log,
+    );
+    return bytes > 0 ? [{ store, result, time: result.attempts.at(-1)?.endedAt ?? 0, bytes }] : [];
+  });
+}
+
+/** Only for the holder of the home's lock. */
+export function pruneResult({ store, result }: Prunable): void {
+  const log = store.pathOf(store.layout.log(result));
+  const stats = unlessMissing(() => fs.statSync(log));
+  if (!stats) return;
+  // These first, which on a full disk makes room for the rest.
+  for (const folder of furtherFolders(store, result.id))
+    fs.rmSync(folder, { recursive: true, force: true });
+  // For a result without a record, this also keeps its log's analysis.
+  amendAttempts(store, result, (attempt) => ({ ...attempt, pruned: true }));
+  writeAtomically(log, STUB, { ...store.home, durable: true });
+  fs.utimesSync(log, stats.atime, stats.mtime);
+}
+
+function furtherFolders(store: ResultStore, id: string): string[] {
+  return [store.layout.attempts(id), store.layout.artifacts(id)].map((folder) =>
+    store.pathOf(folder),
+  );
+}
+
+function sizeOf(path: string): number {
+  const stats = fs.lstatSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats?.size ?? 0;
+  return fs.readdirSync(path).reduce((sum, name) => sum + sizeOf(join(path, name)), 0);
+}

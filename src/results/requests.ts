@@ -1,0 +1,33 @@
+// Rebuilds that the user has asked for. Anyone may add one; the cycle takes them.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { writeAtomically } from '../host/atomic-write.ts';
+import { digest } from '../host/digest.ts';
+import { unlessMissing } from '../host/errors.ts';
+import { readJson } from '../host/json-file.ts';
+import { isResultId } from './layout.ts';
+
+export interface Request {
+  /** The target's key. */
+  target: string;
+  id: string;
+}
+
+const folderOf = (home: Home) => join(home.state, 'requests');
+const pathOf = (home: Home, { target, id }: Request) => join(folderOf(home), digest([target, id]));
+
+export function requestRebuild(home: Home, target: string, id: string): void {
+  writeAtomically(pathOf(home, { target, id }), JSON.stringify({ target, id }), home);
+}
+
+export function readRequests(home: Home): Request[] {
+  const isValid = ({ target, id }: Partial<Request>) =>
+    typeof target === 'string' && isResultId(`${id}`);
+  const names = unlessMissing(() => fs.readdirSync(folderOf(home))) ?? [];
+  return names.flatMap((name) => readJson<Request>(join(folderOf(home), name), isValid) ?? []);
+}
+
+export function dropRequest(home: Home, request: Request): void {
+  fs.rmSync(pathOf(home, request), { force: true });
+}
