@@ -1,0 +1,23 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { formatSize } from '../config/quantities.ts';
+import { createMasker } from '../logs/mask.ts';
+import { TEST_RESULTS_LIMIT } from '../logs/test-results.ts';
+import { OUTPUT } from './job.ts';
+
+/** Takes the file that the build wrote to its first argument. Returns why not, if it is refused. */
+export function handOverTestReport(path: string, folder: string, secrets: string[]) {
+  const stats = fs.lstatSync(path, { throwIfNoEntry: false });
+  if (!stats || (stats.isFile() && stats.size === 0)) return undefined;
+  if (!stats.isFile()) return 'the test results are left out: write a plain file to "$1"';
+  if (stats.size > TEST_RESULTS_LIMIT) {
+    const sizes = `${formatSize(stats.size)} is over the limit of ${formatSize(TEST_RESULTS_LIMIT)}`;
+    return `the test results are left out: ${sizes}; keep the tests' output out of them`;
+  }
+  fs.chmodSync(path, 0o600);
+  const masker = createMasker(secrets);
+  const masked = Buffer.concat([masker.write(fs.readFileSync(path)), masker.end()]);
+  fs.mkdirSync(folder, { recursive: true });
+  fs.writeFileSync(join(folder, OUTPUT.testReport), masked);
+  return undefined;
+}

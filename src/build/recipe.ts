@@ -1,0 +1,53 @@
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import type { Project } from '../config/project.ts';
+import type { Target } from '../config/targets.ts';
+import { digest } from '../host/digest.ts';
+import { CannotRun } from '../host/errors.ts';
+import { readUserFile } from '../host/text-file.ts';
+import type { BuildRecord } from '../results/build-record.ts';
+import { mendScript } from './script.ts';
+
+// Records are public, so these stay out of them even if the user forgot to list them as secrets.
+const LOOKS_SECRET = /secret|token|passw|credential|auth|(^|_)(key|pass|pat|dsn)(_|$)|api_?key/i;
+const HAS_PASSWORD = /:\/\/[^/\s]*@/;
+
+/** How a target is built, whatever the commit. */
+export interface Recipe extends Pick<BuildRecord, 'script' | 'env' | 'setup'> {
+  /** The script, unless the repository has it. */
+  bytes?: Buffer;
+  withheld: Record<string, string>;
+}
+
+export function readRecipe({ home, settings }: Project, target: Target): Recipe {
+  const name = target.script;
+  const bytes = readUserFile(resolve(home.root, name), name);
+  const entries = Object.entries(target.env).sort();
+  const values = settings.secrets.flatMap((key) => target.env[key] || process.env[key] || []);
+  const isSecret = ([key, value]: [string, string]) =>
+    settings.secrets.includes(key) ||
+    LOOKS_SECRET.test(key) ||
+    HAS_PASSWORD.test(value) ||
+    values.some((secret) => value.includes(secret));
+  const env = Object.fromEntries(entries.filter((entry) => !isSecret(entry)));
+  const withheld = Object.fromEntries(entries.filter(isSecret));
+  const script = { name, sha256: bytes && sumOfScript(bytes) };
+  // Not the secret values: a digest of a short one can be guessed.
+  const setup = digest([script.sha256 ?? name, env, Object.keys(withheld), target.module.tests]);
+  return { script, bytes, env, withheld, setup };
+}
+
+export function sumOfScript(bytes: Buffer): string {
+  return createHash('sha256').update(mendScript(bytes)).digest('hex');
+}
+
+/** A module may have its script in its repository; the user's own clone may not. */
+export function requireScript(target: Target, recipe: Recipe): void {
+  if (recipe.bytes || target.module.declared) return;
+  throw new CannotRun(
+    target.script === 'build.sh'
+      ? 'build.sh is missing. Start from the example, and edit it:\n  cp build.sh.example build.sh\n' +
+          'Or have one written for this project:\n  firstbad init'
+      : `${target.script} is missing; write it, or mend the script of the variant ${target.variant}`,
+  );
+}

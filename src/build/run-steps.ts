@@ -1,0 +1,120 @@
+import fs from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { formatDuration } from '../config/quantities.ts';
+import { unlessMissing } from '../host/errors.ts';
+import type { Outcome } from '../results/attempt.ts';
+import { namedTestLogName } from '../results/layout.ts';
+import { watchForFullDisk } from './full-disk.ts';
+import type { Built, Job } from './job.ts';
+import { type LogFile, type LogOptions, withLog } from './log-file.ts';
+import { type Ending, runCommand } from './run-command.ts';
+import { commandForScript, MissingInterpreter } from './script.ts';
+import { noteOccupant } from './slot.ts';
+import type { Surroundings } from './surroundings.ts';
+
+const SKIP_CODE = 125;
+// What the OOM killer, a shutdown or an operator sends; a crash is the commit's own doing.
+const OUTSIDE_SIGNALS = ['SIGKILL', 'SIGTERM', 'SIGHUP', 'SIGINT'];
+// How a shell reports a command that SIGKILL ended.
+const KILLED_CODE = 137;
+
+export interface Stage {
+  job: Job;
+  home: Home;
+  tree: string;
+  slotFolder: string;
+  surroundings: Surroundings;
+  log: LogFile;
+  logOptions: LogOptions;
+  outputFolder: string;
+  signal: AbortSignal;
+}
+
+export type StepsResult = Pick<Built, 'outcome' | 'exitCode' | 'reason' | 'namedTests'> & {
+  killedFromOutside?: boolean;
+};
+
+/** Runs the script and then, if it passes, each named test. They share one time limit. */
+export async function runSteps(stage: Stage): Promise<StepsResult> {
+  const { job, log, outputFolder } = stage;
+  const command = scriptCommand(stage);
+  if (typeof command === 'string') {
+    log.note(`error: ${command}`);
+    return { outcome: 'fail', reason: command, namedTests: [] };
+  }
+  const deadline = performance.now() + job.record.timeoutMs;
+  let result = await runStep([...command, stage.surroundings.testReport], [log], deadline, stage);
+  const namedTests: StepsResult['namedTests'] = [];
+  for (const [name, line] of result.outcome === 'pass' ? Object.entries(job.record.tests) : []) {
+    log.note(`test ${name}`);
+    const path = join(outputFolder, namedTestLogName(name));
+    const test = await withLog(path, stage.logOptions, (own) =>
+      runStep(['/bin/sh', '-c', line], [log, own], deadline, stage),
+    );
+    namedTests.push({ name, outcome: test.outcome });
+    if (test.outcome !== 'fail') continue;
+    log.note(`test ${name} failed`);
+    if (result.outcome === 'pass')
+      result = { ...test, reason: test.reason ?? `test ${name} failed` };
+  }
+  return { ...result, namedTests };
+}
+
+/** Or else what is wrong with the commit's own script. */
+function scriptCommand({ job, home, tree, surroundings }: Stage): string[] | string {
+  const { name } = job.record.script;
+  const searchPath = surroundings.env.PATH;
+  if (job.script !== undefined) {
+    return commandForScript(
+      resolve(home.root, name),
+      Buffer.from(job.script, 'base64'),
+      tree,
+      searchPath,
+    );
+  }
+  const path = resolve(tree, name);
+  if (!unlessMissing(() => fs.statSync(path).isFile())) return `this commit has no ${name}`;
+  try {
+    return commandForScript(path, fs.readFileSync(path), tree, searchPath);
+  } catch (error) {
+    // The commit chose that interpreter. If the host lost it, the search's control will show.
+    if (error instanceof MissingInterpreter) return error.message;
+    throw error;
+  }
+}
+
+async function runStep(command: string[], logs: LogFile[], deadline: number, stage: Stage) {
+  const { job, tree, slotFolder, surroundings } = stage;
+  const disk = watchForFullDisk([tree, slotFolder, surroundings.env.TMPDIR || '/tmp']);
+  const ending = await runCommand(command, {
+    cwd: tree,
+    env: surroundings.env,
+    nice: job.nice,
+    timeoutMs: Math.max(1, deadline - performance.now()),
+    signal: stage.signal,
+    scratch: slotFolder,
+    onStart: (leader) => noteOccupant(slotFolder, { leader, tree, commit: job.record.commit }),
+    onOutput(chunk) {
+      disk.see(chunk);
+      for (const log of logs) log.write(chunk);
+    },
+  });
+  const result = judge(ending, job.record.timeoutMs);
+  if (result.outcome !== 'pass') disk.throwIfFull();
+  if (result.reason) for (const log of logs) log.note(result.reason);
+  return result;
+}
+
+function judge(
+  { exitCode, signal, timedOut }: Ending,
+  timeoutMs: number,
+): Omit<StepsResult, 'namedTests'> {
+  if (timedOut) return { outcome: 'fail', reason: `timed out after ${formatDuration(timeoutMs)}` };
+  if (signal) {
+    const killedFromOutside = OUTSIDE_SIGNALS.includes(signal);
+    return { outcome: 'fail', reason: `killed by ${signal}`, killedFromOutside };
+  }
+  const outcome: Outcome = exitCode === 0 ? 'pass' : exitCode === SKIP_CODE ? 'skip' : 'fail';
+  return { outcome, exitCode, killedFromOutside: exitCode === KILLED_CODE };
+}

@@ -1,0 +1,76 @@
+import fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { digest } from '../host/digest.ts';
+import { Trouble, unlessMissing } from '../host/errors.ts';
+import { findProgram } from '../host/find-program.ts';
+import { toPlainBytes } from '../host/text-file.ts';
+
+const ELF = Buffer.from('\x7fELF', 'latin1');
+
+/**
+ * The command that runs a script, whether or not it has a run bit, a `#!` line or Unix line ends.
+ * `bytes` is what counts: if the file at `path` differs or needs mending, a copy beside it is run.
+ */
+export function commandForScript(
+  path: string,
+  bytes: Buffer,
+  cwd: string,
+  searchPath?: string,
+): string[] {
+  const isProgram = bytes.subarray(0, ELF.length).equals(ELF);
+  const plain = isProgram ? bytes : mendScript(bytes);
+  const isSame = unlessMissing(() => fs.readFileSync(path))?.equals(plain);
+  const runnable = isSame && !isProgram ? path : writeCopy(path, plain);
+  return isProgram
+    ? [runnable]
+    : [...interpreterOf(plain, basename(path), cwd, searchPath), runnable];
+}
+
+/** The script as it would be had a Unix editor saved it. */
+export function mendScript(bytes: Buffer): Buffer {
+  const text = toPlainBytes(bytes).toString('latin1');
+  const endings = new Set([...text.matchAll(/<<-? ?['"\\]?(\w+)/g)].map((match) => match[1]));
+  // Trailing blanks stay, as a here-document may need them, except where they break the script.
+  const lines = text.split('\n').map((line) => {
+    let end = line.length;
+    while (line[end - 1] === ' ' || line[end - 1] === '\t') end--;
+    const bare = line.slice(0, end);
+    return bare.endsWith('\\') || endings.has(bare.trimStart()) ? bare : line;
+  });
+  return Buffer.from(lines.join('\n'), 'latin1');
+}
+
+/** Beside the script, so that `dirname "$0"` is unchanged. */
+function writeCopy(path: string, bytes: Buffer): string {
+  const copy = join(dirname(path), `.build-${digest(basename(path)).slice(0, 8)}.sh`);
+  if (unlessMissing(() => fs.readFileSync(copy))?.equals(bytes)) return copy;
+  fs.mkdirSync(dirname(copy), { recursive: true });
+  // A new file, not a rewritten one: a shell may still be reading the old.
+  fs.rmSync(copy, { force: true });
+  fs.writeFileSync(copy, bytes, { mode: 0o700 });
+  return copy;
+}
+
+export class MissingInterpreter extends Trouble {}
+
+export function interpreterOf(
+  script: Buffer,
+  name: string,
+  cwd: string,
+  searchPath?: string,
+): string[] {
+  const line = /^\s*#!([^\n]*)/.exec(script.toString('utf8', 0, 1024))?.[1]?.trim();
+  if (!line) return [findProgram('bash', searchPath) ?? '/bin/sh'];
+  const [program = '', ...words] = line.split(/[ \t]+/);
+  const isEnv = basename(program) === 'env';
+  const viaEnv =
+    isEnv && /^(-S|[^-].*)$/.test(words[0] ?? '') && words.find((word) => !/^-|=/.test(word));
+  for (const needed of viaEnv ? [program, viaEnv] : [program]) {
+    if (findProgram(needed.includes('/') ? resolve(cwd, needed) : needed, searchPath)) continue;
+    throw new MissingInterpreter(
+      `${name} needs ${needed}, which was not found; install it, or mend the script's first line`,
+    );
+  }
+  // The kernel passes the rest of the line as one word; people who write `env bash -e` mean two.
+  return [program, ...(words[0] === '-S' && isEnv ? [words.join(' ')] : words)];
+}

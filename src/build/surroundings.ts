@@ -1,0 +1,88 @@
+import fs from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { DEFAULT } from '../config/targets.ts';
+import { environmentOutsideGit } from '../git/environment.ts';
+import { codeOf } from '../host/errors.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import { type InstallRoot, openInstallRoot } from './installed-files.ts';
+import type { Job } from './job.ts';
+import maxtime from './maxtime.txt';
+
+// Scripts written for Test-AutoBuild take these for granted.
+const PACKAGE_FOLDERS = 'debian tars zips rpm/BUILD rpm/RPMS rpm/SOURCES rpm/SPECS rpm/SRPMS'.split(
+  ' ',
+);
+
+/** What a build finds around its work tree. */
+export interface Surroundings {
+  env: NodeJS.ProcessEnv;
+  /** The script's first argument. */
+  testReport: string;
+  packageRoot: string;
+  installRoot: InstallRoot;
+}
+
+export async function prepareSurroundings(
+  job: Job,
+  home: Home,
+  slotFolder: string,
+  tree: string,
+): Promise<Surroundings> {
+  const { record } = job;
+  const files = join(slotFolder, 'files');
+  const [packageRoot, sourceRoot] = [join(files, 'packages'), join(files, 'sources')];
+  const cache = join(home.cache, 'builds', record.module, record.variant);
+  await removeTree(files);
+  const packageFolders = record.module === DEFAULT ? [''] : PACKAGE_FOLDERS;
+  for (const folder of [
+    cache,
+    sourceRoot,
+    ...packageFolders.map((name) => join(packageRoot, name)),
+  ]) {
+    fs.mkdirSync(folder, { recursive: true });
+  }
+  fs.symlinkSync(tree, join(sourceRoot, record.module));
+  provideMaxtime(home);
+  const installRoot = await openInstallRoot(slotFolder, job.installed);
+  const env = {
+    ...environmentOutsideGit(),
+    PATH: searchPathOfBuilds(),
+    // It holds Redis's password.
+    FIRSTBAD_QUEUE: undefined,
+    // A firstbad that the build runs has a home of its own.
+    FIRSTBAD_CONFIG: undefined,
+    CI: 'true',
+    ...record.env,
+    ...job.withheld,
+    PWD: tree,
+    FIRSTBAD_COMMIT: record.commit,
+    FIRSTBAD_HOME: home.root,
+    FIRSTBAD_VARIANT: record.variant,
+    FIRSTBAD_CACHE: cache,
+    AUTOBUILD_MODULE: record.module,
+    AUTOBUILD_SOURCE_ROOT: sourceRoot,
+    AUTOBUILD_INSTALL_ROOT: installRoot.path,
+    AUTOBUILD_PACKAGE_ROOT: packageRoot,
+    AUTOBUILD_COUNTER: `${record.counter}`,
+    AUTOBUILD_TIMESTAMP: `${record.timestamp}`,
+  };
+  return { env, testReport: join(files, 'results'), packageRoot, installRoot };
+}
+
+/** Under cron's bare PATH, a build should still find the node and npm that run firstbad. */
+export function searchPathOfBuilds(): string {
+  const folders = (process.env.PATH || '/usr/bin:/bin').split(delimiter);
+  return [...new Set([...folders, dirname(process.execPath)])].join(delimiter);
+}
+
+function provideMaxtime(home: Home): void {
+  const path = join(home.root, 'maxtime');
+  // An empty one is what a crash or a full disk left of an earlier try.
+  if (fs.lstatSync(path, { throwIfNoEntry: false })?.size) return;
+  try {
+    fs.writeFileSync(path, maxtime, { mode: 0o755 });
+  } catch (error) {
+    if (codeOf(error) !== 'EACCES' && codeOf(error) !== 'EROFS') throw error;
+  }
+}
