@@ -1,0 +1,83 @@
+import fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { digest } from '../host/digest.ts';
+import { unlessMissing } from '../host/errors.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import { trailingFailures } from '../results/attempt.ts';
+import { CONTROL_FAILURES } from '../search/thresholds.ts';
+import type { Inventory, Ledger } from './inventory.ts';
+import { isUnderSetup } from './sightings.ts';
+import { type Point, pointAt } from './standing.ts';
+
+// A search's worth of builds, and then some.
+const KEPT_PER_TARGET = 20;
+
+/** Where a build's installed files are cached: by its commit, script, env and dependencies. */
+export function installedFolder({ ledger, id }: Point): string {
+  const key = digest([ledger.target.key, id, ledger.recipe.setup]);
+  return join(ledger.store.home.cache, 'installed', key);
+}
+
+/** The builds whose installed files this one needs, in dependency order. */
+export function dependenciesOf({ ledger, pins }: Point): Point[] {
+  const nameOf = (one: Ledger) => one.target.module.name;
+  return ledger.dependencies.map((dependency) => {
+    const own = dependency.dependencies.map((one) => [nameOf(one), pins[nameOf(one)]]);
+    return pointAt(dependency, pins[nameOf(dependency)] as string, Object.fromEntries(own));
+  });
+}
+
+/** Those of them that must be built first. */
+export function missingDependencies(point: Point): Point[] {
+  return dependenciesOf(point).filter((one) => !fs.existsSync(installedFolder(one)));
+}
+
+/** Whether building it for its installed files has been tried, and is of no use. */
+export function willNotInstall({ ledger, commit, id }: Point): boolean {
+  const { store, source, recipe } = ledger;
+  const result = store.get(id);
+  const last = result?.attempts.at(-1);
+  if (store.stateOf(id) === 'skip' || last?.outcome === 'skip' || store.isIgnored(commit))
+    return true;
+  // A force push can take a commit away. One that is merely unread yet is asked for again.
+  if (!source.history.commit(commit)) return true;
+  const failures = result
+    ? trailingFailures(result).filter((one) => isUnderSetup(one, recipe))
+    : [];
+  return failures.length >= (result?.state === 'pass' ? CONTROL_FAILURES : 1);
+}
+
+export function cannotBeBuilt(point: Point): boolean {
+  return point.ledger.dependencies.length > 0 && missingDependencies(point).some(willNotInstall);
+}
+
+/** As `installedFolder`, and notes the use, by which the cache is trimmed. */
+export function useInstalled(point: Point): string {
+  const folder = installedFolder(point);
+  fs.utimesSync(folder, new Date(), new Date());
+  return folder;
+}
+
+/** Moves a passing build's installed files into the cache, unless a running build may be reading them there. */
+export function keepInstalled(point: Point, from: string): void {
+  const folder = installedFolder(point);
+  if (fs.existsSync(folder)) return;
+  fs.mkdirSync(dirname(folder), { recursive: true });
+  fs.renameSync(from, folder);
+}
+
+/** Drops the least recently used. Not while builds run. */
+export async function trimInstalled({ project, ledgers }: Inventory): Promise<void> {
+  const cache = join(project.home.cache, 'installed');
+  const folders = (unlessMissing(() => fs.readdirSync(cache)) ?? []).map((name) => {
+    return { path: join(cache, name), usedAt: fs.statSync(join(cache, name)).mtimeMs };
+  });
+  folders.sort((a, b) => b.usedAt - a.usedAt);
+  for (const { path } of folders.slice(KEPT_PER_TARGET * ledgers.length)) {
+    // Out of the cache first: half a folder there would pass for a whole one.
+    const doomed = join(project.home.scratch, basename(path));
+    fs.mkdirSync(project.home.scratch, { recursive: true });
+    fs.renameSync(path, doomed);
+    await removeTree(doomed);
+  }
+}

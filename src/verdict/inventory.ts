@@ -1,0 +1,79 @@
+import { type Recipe, readRecipe } from '../build/recipe.ts';
+import type { Project } from '../config/project.ts';
+import type { Target } from '../config/targets.ts';
+import { digest } from '../host/digest.ts';
+import { ResultStore } from '../results/store.ts';
+import { openSource, readRefs, type Source } from './source.ts';
+
+/** A target with its history, its results and the way it is built. */
+export interface Ledger {
+  target: Target;
+  source: Source;
+  store: ResultStore;
+  recipe: Recipe;
+  /** The same variant of every module that it is built against, in dependency order. */
+  dependencies: Ledger[];
+}
+
+/** All that verdicts are derived from. */
+export interface Inventory {
+  project: Project;
+  sources: Source[];
+  /** In dependency order. */
+  ledgers: Ledger[];
+}
+
+/** Reads a home as it is, without fetching. Safe beside a running cycle. */
+export async function readInventory(project: Project, signal?: AbortSignal): Promise<Inventory> {
+  const sources: Source[] = [];
+  for (const module of project.modules) {
+    const source = await openSource(module, signal);
+    await readRefs(project.home, source);
+    sources.push(source);
+  }
+  const inventory = inventoryOf(project, sources);
+  await readResults(inventory);
+  return inventory;
+}
+
+/** Leaves out the modules that have no source, and those that depend on them. Results are not read yet. */
+export function inventoryOf(project: Project, sources: Source[]): Inventory {
+  const ledgers: Ledger[] = [];
+  for (const target of project.targets) {
+    const source = sources.find((one) => one.module === target.module);
+    const dependencies = ledgers.filter(
+      (one) =>
+        one.target.variant === target.variant &&
+        target.module.dependencies.includes(one.target.module.name),
+    );
+    if (!source || dependencies.length < target.module.dependencies.length) continue;
+    const store = new ResultStore(project.home, target.key);
+    ledgers.push({
+      target,
+      source,
+      store,
+      dependencies,
+      recipe: recipeOf(project, target, dependencies),
+    });
+  }
+  return { project, sources, ledgers };
+}
+
+export async function readResults({ ledgers }: Inventory): Promise<void> {
+  for (const { store, source } of ledgers) await store.refresh(source.clone);
+}
+
+export function readRecipes({ project, ledgers }: Inventory): void {
+  for (const ledger of ledgers)
+    ledger.recipe = recipeOf(project, ledger.target, ledger.dependencies);
+}
+
+/** How a dependency is built is part of its dependants' setup. */
+function recipeOf(project: Project, target: Target, dependencies: Ledger[]): Recipe {
+  const recipe = readRecipe(project, target);
+  if (dependencies.length === 0) return recipe;
+  return {
+    ...recipe,
+    setup: digest([recipe.setup, ...dependencies.map((one) => one.recipe.setup)]),
+  };
+}
