@@ -1,0 +1,34 @@
+import { parseMoment } from '../config/moment.ts';
+import type { Project } from '../config/project.ts';
+import { readCommits } from '../git/commits.ts';
+import { CannotRun } from '../host/errors.ts';
+import type { Inventory } from '../verdict/inventory.ts';
+import type { Source } from '../verdict/source.ts';
+import { type Point, pointAt } from '../verdict/standing.ts';
+import { buildPoints } from './build.ts';
+import type { RunFlags } from './run.ts';
+
+/** `run --timestamp`: builds each tracked branch as it stood at that moment. */
+export async function buildAsOf(project: Project, date: string, flags: RunFlags): Promise<void> {
+  const moment = await parseMoment(date);
+  await buildPoints(project, (inventory) => pointsAsOf(inventory, moment), { ...flags, moment });
+}
+
+async function pointsAsOf({ sources, ledgers }: Inventory, moment: number): Promise<Point[]> {
+  const commits = new Map<Source, string>();
+  for (const source of sources) commits.set(source, await commitAsOf(source, moment));
+  return ledgers.map((ledger) => {
+    const pins = ledger.dependencies.map(({ source }) => [source.module.name, commits.get(source)]);
+    return pointAt(ledger, commits.get(ledger.source) as string, Object.fromEntries(pins));
+  });
+}
+
+async function commitAsOf({ clone, tracked, module }: Source, moment: number): Promise<string> {
+  const flags = ['--first-parent', '-1', `--min-age=${Math.floor(moment / 1000)}`];
+  const [commit] = await readCommits(clone, tracked ? [tracked.tip] : [], flags);
+  if (commit) return commit.id;
+  const name = module.declared ? module.name : (tracked?.name ?? 'the repository');
+  throw new CannotRun(
+    `${name} had no commit yet at ${new Date(moment).toISOString()}; give a later date`,
+  );
+}

@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+import { readInventory } from '../verdict/inventory.ts';
+import { addExamples, print, projectOf } from './context.ts';
+import { addTargetOptions, ledgersOf, type TargetFlags } from './revision.ts';
+
+export function define(command: Command): void {
+  addTargetOptions(command)
+    .description('list the branches and tags that are built')
+    .option('-v, --verbose', "put each one's tip before its name")
+    .action(async (flags: TargetFlags & { verbose?: boolean }) => {
+      const ledgers = ledgersOf(await readInventory(await projectOf(command)), flags);
+      const isOneModule = new Set(ledgers.map((ledger) => ledger.source)).size === 1;
+      const lines = ledgers
+        .filter((ledger, at) => ledgers[at - 1]?.source !== ledger.source)
+        .flatMap(({ source, store }) =>
+          source.refs
+            .filter((ref) => !store.isIgnored(ref.tip))
+            .map(({ name, tip }) => [
+              flags.verbose && tip,
+              name,
+              !isOneModule && `(${source.module.name})`,
+            ]),
+        );
+      print(lines.map((words) => words.filter(Boolean).join(' ')).join('\n'));
+    });
+  addExamples(command, 'branches -v');
+}

@@ -1,0 +1,53 @@
+// What every command needs: its home, its settings, and a way to speak.
+import fs from 'node:fs';
+import type { Command } from 'commander';
+import { type Home, homeAt } from '../config/home.ts';
+import { openProject, type Project } from '../config/project.ts';
+import type { Override } from '../config/read-settings.ts';
+import { CannotRun } from '../host/errors.ts';
+
+/** Set `process.exitCode` to one of these, or throw one of host/errors.ts. */
+export const EXIT = { someTipFails: 1, couldNotRun: 2, usage: 3, badValue: 4 };
+
+/** The folder named by `-C`, which need not exist. */
+export function homeOf(command: Command): Home {
+  return homeAt(command.optsWithGlobals<{ C?: string }>().C ?? '.');
+}
+
+export async function projectOf(command: Command, overrides: Override[] = []): Promise<Project> {
+  const { root } = homeOf(command);
+  if (!fs.statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new CannotRun(`${root} is not a folder; give -C the folder of a home`);
+  }
+  const { FIRSTBAD_CONFIG, FIRSTBAD_QUEUE } = process.env;
+  const file =
+    command.optsWithGlobals<{ config?: string }>().config ?? (FIRSTBAD_CONFIG || undefined);
+  const queue: Override[] = FIRSTBAD_QUEUE
+    ? [{ source: 'FIRSTBAD_QUEUE', path: ['queue'], value: FIRSTBAD_QUEUE }]
+    : [];
+  return openProject(root, { file, overrides: [...queue, ...overrides] });
+}
+
+/** Ends a command's help. Each line is what follows `firstbad`. */
+export function addExamples(command: Command, ...lines: string[]): Command {
+  const heading = lines.length === 1 ? 'Example' : 'Examples';
+  return command.addHelpText(
+    'after',
+    `\n${heading}:\n${lines.map((line) => `  firstbad ${line}`).join('\n')}`,
+  );
+}
+
+export function print(text: string): void {
+  if (text !== '') process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
+}
+
+export function warn(text: string): void {
+  process.stderr.write(`firstbad: ${text}\n`);
+}
+
+/** What standard output can show. */
+export function terminal(): { colour: boolean; width?: number } {
+  const { isTTY, columns } = process.stdout;
+  const colour = Boolean(isTTY) && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  return { colour, width: (isTTY && columns) || undefined };
+}

@@ -1,0 +1,46 @@
+import type { Project } from '../config/project.ts';
+import type { Progress } from '../cycle/cycle-options.ts';
+import { readTroubles } from '../report/activity.ts';
+import { warn } from './context.ts';
+
+/** What the process is doing. The command keeps it up to date. */
+export const doing: { phase: string; project?: Project; progress?: Progress } = {
+  phase: 'starting',
+};
+
+let isListening = false;
+
+/** SIGUSR1 prints what the cycle is doing, and SIGUSR2 its whole state. It goes on after both. */
+export function answerSignals(): void {
+  if (isListening) return;
+  isListening = true;
+  process.on('SIGUSR1', async () => {
+    const { describeProgress } = await import('./progress.ts');
+    warn(doing.progress ? describeProgress(doing.progress).join('; ') : doing.phase);
+  });
+  process.on('SIGUSR2', () => process.stderr.write(`${JSON.stringify(wholeState(), null, 2)}\n`));
+}
+
+/** Without the settings, which may hold secrets. */
+function wholeState() {
+  const { phase, project, progress } = doing;
+  return {
+    pid: process.pid,
+    phase,
+    home: project?.home.root,
+    uptimeSeconds: Math.round(process.uptime()),
+    memory: process.memoryUsage(),
+    troubles: project && readTroubles(project.home),
+    building: progress?.building,
+    buildsLeft: progress?.buildsLeft,
+    refs: progress?.standings.map(({ ref, tip, state, explanation, wants, blockedBy }) => ({
+      name: ref.name,
+      target: tip.ledger.target.key,
+      tip: tip.commit,
+      state,
+      blockedBy,
+      verdict: explanation?.verdict ?? null,
+      next: wants.map(({ id, purpose }) => ({ id, purpose })),
+    })),
+  };
+}

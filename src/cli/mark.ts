@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import { ROOT_LAYOUT } from '../results/layout.ts';
+import { addMark, type MarkKind, removeMark } from '../results/marks.ts';
+import { restoreSetAside } from '../results/write-result.ts';
+import { readInventory } from '../verdict/inventory.ts';
+import type { Point } from '../verdict/standing.ts';
+import { addExamples, print, projectOf } from './context.ts';
+import { refreshSite } from './drive-cycle.ts';
+import { ledgersOf, pointsAt, requireOneModule, type TargetFlags } from './revision.ts';
+
+const PARTICIPLES = { skip: 'skipped', ignore: 'ignored' };
+
+/** What `skip` and `ignore` have in common. */
+export function defineMark(command: Command, kind: MarkKind): void {
+  command
+    .argument('<rev>', 'a branch, tag or commit')
+    .option('--undo', 'take the mark away again')
+    .option('--module <name>', 'the module that has the revision')
+    .action(async (revision: string, flags: TargetFlags & { undo?: boolean }) => {
+      const project = await projectOf(command);
+      const points = await pointsAt(ledgersOf(await readInventory(project), flags), revision);
+      requireOneModule(points, revision);
+      const { commit } = points[0] as Point;
+      if (!flags.undo) addMark(project.home, ROOT_LAYOUT, kind, commit);
+      const state = !flags.undo ? 'is' : (await undo(points, kind)) ? 'is no longer' : 'was not';
+      print(`${commit.slice(0, 7)} ${state} ${PARTICIPLES[kind]}.`);
+      await refreshSite(project);
+    });
+  addExamples(command, `${kind} 1a2b3c4`, `${kind} 1a2b3c4 --undo`);
+}
+
+async function undo(points: Point[], kind: MarkKind): Promise<boolean> {
+  // Results first: once the mark is gone, a cycle would forget what has no result file.
+  if (kind === 'skip')
+    for (const { ledger, commit } of points) restoreSetAside(ledger.store, commit);
+  let found = false;
+  for (const {
+    ledger: { store, source },
+    commit,
+  } of points) {
+    for (const layout of [ROOT_LAYOUT, store.layout]) {
+      if (await removeMark(store.home, source.clone, layout, kind, commit)) found = true;
+    }
+  }
+  return found;
+}

@@ -1,0 +1,58 @@
+import { Command, CommanderError } from 'commander';
+import { version } from '../../package.json';
+import { describe } from '../cycle/troubles.ts';
+import { BadValue, CannotRun, codeOf, Trouble } from '../host/errors.ts';
+import { hideCredentials } from '../logs/credentials.ts';
+import { COMMANDS } from './commands.ts';
+import { EXIT, warn } from './context.ts';
+
+const VALUE_OPTIONS = ['-C', '--config'];
+const MALFORMED = ['commander.invalidArgument', 'commander.optionMissingArgument'];
+
+export async function runProgram(args: string[]): Promise<void> {
+  try {
+    await (await defineProgram(args)).parseAsync(args, { from: 'user' });
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}
+
+async function defineProgram(args: string[]): Promise<Command> {
+  const program = new Command('firstbad')
+    .description('Builds every branch and tag, and names the commit that broke it.')
+    .version(version)
+    .option('-C <dir>', 'the home (default: the current folder)')
+    .option(
+      '--config <file>',
+      'the settings (default: $FIRSTBAD_CONFIG, or firstbad.yaml in the home)',
+    )
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('(add --help for usage)')
+    .exitOverride();
+  // An idle cycle runs every minute, so only the command that is asked for is loaded.
+  const asked = args.find(
+    (arg, at) => !arg.startsWith('-') && !VALUE_OPTIONS.includes(args[at - 1] ?? ''),
+  );
+  const all = Object.entries(COMMANDS);
+  const named = all.filter(([name]) => name === asked);
+  for (const [name, load] of named.length > 0 ? named : all)
+    (await load()).define(program.command(name));
+  return program;
+}
+
+/** Says what went wrong, and returns the exit code. */
+function report(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) {
+    return error.exitCode === 0 ? 0 : MALFORMED.includes(error.code) ? EXIT.badValue : EXIT.usage;
+  }
+  const isForeseen =
+    [BadValue, CannotRun, Trouble].some((kind) => error instanceof kind) ||
+    /^E[A-Z]+$/.test(codeOf(error) ?? '');
+  warn(
+    hideCredentials(
+      isForeseen ? describe(error) : `internal error: ${(error as Error).stack ?? error}`,
+    ),
+  );
+  return error instanceof BadValue ? EXIT.badValue : EXIT.couldNotRun;
+}

@@ -1,0 +1,81 @@
+import { formatDuration } from '../config/quantities.ts';
+import { targetLabel } from '../config/targets.ts';
+import type { Choice } from '../cycle/choose.ts';
+import type { Progress } from '../cycle/cycle-options.ts';
+import { readableText } from '../logs/readable-text.ts';
+import { summarise } from '../logs/summary.ts';
+import type { RunningBuild } from '../report/activity.ts';
+import type { Attempt, Result } from '../results/attempt.ts';
+import { print, terminal, warn } from './context.ts';
+
+const COLOURS = { pass: 32, fail: 31, skip: 33 };
+const PURPOSES = {
+  tip: '',
+  probe: ' (search)',
+  control: ' (control)',
+  request: ' (on request)',
+  dependency: ' (as a dependency)',
+};
+const LIVE_LINES = 8;
+
+type Named = Pick<RunningBuild, 'target' | 'commit' | 'purpose' | 'refs'>;
+
+function nameOf({ target, commit, purpose, refs }: Named): string {
+  const more = refs.length > 1 ? `+${refs.length - 1}` : '';
+  const parts = [
+    commit.slice(0, 7),
+    targetLabel({ key: target }),
+    readableText(refs[0] ?? ''),
+    more,
+  ];
+  return parts.filter(Boolean).join(' ') + PURPOSES[purpose];
+}
+
+export function describeProgress({ building, buildsLeft }: Progress): string[] {
+  const lines = building.map(
+    (one) => `building ${nameOf(one)}, ${formatDuration(Date.now() - one.startedAt)}`,
+  );
+  return [
+    ...lines.slice(0, LIVE_LINES),
+    buildsLeft <= 1 ? 'about 1 build left' : `about ${buildsLeft} builds left`,
+  ];
+}
+
+/** A line for each finished build and, on a terminal, live lines below them. */
+export class ProgressDisplay {
+  readonly #isLive = Boolean(process.stdout.isTTY) && process.env.TERM !== 'dumb';
+  #linesShown = 0;
+
+  constructor(private readonly quiet: boolean) {}
+
+  showLive(lines: string[]): void {
+    if (!this.#isLive || this.quiet) return;
+    this.clear();
+    // A line that wrapped could not be erased by counting.
+    const width = (terminal().width ?? 80) - 1;
+    print(lines.map((line) => [...line].slice(0, width).join('')).join('\n'));
+    this.#linesShown = lines.length;
+  }
+
+  showResult(choice: Choice, result: Result): void {
+    if (this.quiet) return;
+    const { outcome, startedAt, endedAt, analysis, reason } = result.attempts.at(-1) as Attempt;
+    const word = terminal().colour ? `\x1b[${COLOURS[outcome]}m${outcome}\x1b[0m` : outcome;
+    const summary = reason ?? summarise(analysis);
+    const facts = [formatDuration(endedAt - startedAt), ...(summary === 'ok' ? [] : [summary])];
+    this.clear();
+    print(
+      `${word} ${nameOf({ ...choice, target: choice.ledger.target.key })}: ${facts.join(', ')}`,
+    );
+  }
+
+  warn(message: string): void {
+    this.clear();
+    warn(message);
+  }
+
+  clear(): void {
+    if (this.#linesShown > 0) process.stdout.write(`\x1b[${this.#linesShown}F\x1b[J`);
+    this.#linesShown = 0;
+  }
+}

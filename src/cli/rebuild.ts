@@ -1,0 +1,50 @@
+import type { Command } from 'commander';
+import { targetLabel } from '../config/targets.ts';
+import { canBeBuilt } from '../cycle/requested.ts';
+import { CannotRun } from '../host/errors.ts';
+import { requestRebuild } from '../results/requests.ts';
+import { keyOf } from '../verdict/standing.ts';
+import { addExamples, EXIT, print, projectOf } from './context.ts';
+import { readStandings } from './read-status.ts';
+import { addTargetOptions, ledgersOf, pointsAt, type TargetFlags } from './revision.ts';
+
+export function define(command: Command): void {
+  addTargetOptions(command)
+    .summary('have a commit, or every failing tip, built again')
+    .description(
+      'Has the running cycle, or the next, build a commit again. Earlier attempts are kept.',
+    )
+    .argument('[rev]', 'a branch, tag or commit')
+    .option('--failed', 'every tip that fails')
+    .action(rebuild);
+  addExamples(command, 'rebuild main', 'rebuild --failed');
+}
+
+async function rebuild(
+  revision: string | undefined,
+  flags: TargetFlags & { failed?: boolean },
+  command: Command,
+) {
+  if ((revision === undefined) === !flags.failed) {
+    command.error('error: give either a revision or --failed', { exitCode: EXIT.usage });
+  }
+  const project = await projectOf(command);
+  const { inventory, standings } = await readStandings(project);
+  const ledgers = ledgersOf(inventory, flags);
+  const failing = standings.filter(
+    ({ state, tip }) => state === 'fail' && ledgers.includes(tip.ledger),
+  );
+  const points =
+    revision === undefined ? failing.map((one) => one.tip) : await pointsAt(ledgers, revision);
+  if (points.length === 0) print('No tip fails.');
+  for (const point of new Map(points.map((one) => [keyOf(one), one])).values()) {
+    const name = `${point.commit.slice(0, 7)} ${targetLabel(point.ledger.target)}`.trim();
+    if (!(await canBeBuilt(point))) {
+      throw new CannotRun(
+        `${name} is ignored or skipped (see --undo of those commands), or a dependency fails`,
+      );
+    }
+    requestRebuild(project.home, point.ledger.target.key, point.id);
+    print(`${name} will be built again by the running cycle, or by the next.`);
+  }
+}

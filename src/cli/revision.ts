@@ -1,0 +1,130 @@
+// Turns what the user typed into refs, commits and targets.
+import type { Command } from 'commander';
+import { suggest } from '../config/explain-issue.ts';
+import { findRef, type Ref } from '../git/list-refs.ts';
+import { resolveCommits } from '../git/resolve.ts';
+import { BadValue, CannotRun } from '../host/errors.ts';
+import { shellQuote } from '../host/shell-quote.ts';
+import { type Attempt, mainAttempt, type Result } from '../results/attempt.ts';
+import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import type { Source } from '../verdict/source.ts';
+import { type Point, pointAt } from '../verdict/standing.ts';
+import { trackedPins } from '../verdict/survey.ts';
+
+export interface TargetFlags {
+  module?: string;
+  variant?: string;
+}
+
+export function addTargetOptions(command: Command): Command {
+  return command
+    .option('--module <name>', 'only this module')
+    .option('--variant <name>', 'only this variant');
+}
+
+/** Never empty. */
+export function ledgersOf({ ledgers }: Inventory, { module, variant }: TargetFlags): Ledger[] {
+  const modules = ledgers.map((one) => one.target.module.name);
+  const variants = ledgers.map((one) => one.target.variant);
+  for (const [flag, name, known] of [
+    ['--module', module, modules],
+    ['--variant', variant, variants],
+  ] as const) {
+    if (name === undefined || known.includes(name)) continue;
+    throw new BadValue(`${flag}: there is no "${name}"; ${suggest(name, [...new Set(known)])}`);
+  }
+  return ledgers.filter(
+    (_, at) =>
+      (module ?? modules[at]) === modules[at] && (variant ?? variants[at]) === variants[at],
+  );
+}
+
+/** The ref of that name in each of the targets that have one. Never empty. */
+export function refsNamed(ledgers: Ledger[], name: string): { ledger: Ledger; ref: Ref }[] {
+  const found = ledgers.flatMap((ledger) => {
+    const ref = findRef(ledger.source.refs, name) ?? findRef(ledger.source.allRefs, name);
+    return ref ? [{ ledger, ref }] : [];
+  });
+  if (found.length > 0) return found;
+  throw new BadValue(`no branch or tag is named "${name}"; "firstbad branches" lists them`);
+}
+
+/** A branch as firstbad knows it (`main` is `origin/main`, also in `main~2`), a tag, or any revision. */
+export async function commitIn(source: Source, revision: string): Promise<string | undefined> {
+  const [, name = '', steps = ''] = /^(.*?)([~^][~^\d]*)?$/s.exec(revision) ?? [];
+  const spelled = (findRef(source.allRefs, name)?.tip ?? name) + steps;
+  return (await resolveCommits(source.clone, [spelled])).get(spelled);
+}
+
+/** The revision in each of the targets that have it, against today's dependencies. Never empty. */
+export async function pointsAt(ledgers: Ledger[], revision: string): Promise<Point[]> {
+  const points: Point[] = [];
+  for (const ledger of ledgers) {
+    const commit = await commitIn(ledger.source, revision);
+    if (commit) points.push(pointAt(ledger, commit, trackedPins(ledger)));
+  }
+  if (points.length > 0) return points;
+  throw new BadValue(
+    `"${revision}" names no single commit; give a branch, a tag or more digits of an id`,
+  );
+}
+
+/** As it was last built, if it has no result against today's dependencies. */
+export function asBuilt(point: Point): Point {
+  const { ledger, commit } = point;
+  const { store } = ledger;
+  const [latest] = store.idsOf(commit).sort((a, b) => store.timeOf(b) - store.timeOf(a));
+  if (store.get(point.id) || !latest) return point;
+  return {
+    ledger,
+    commit,
+    id: latest,
+    pins: store.get(latest)?.attempts.at(-1)?.record?.dependencies ?? point.pins,
+  };
+}
+
+/** For commands that act on one commit: a name such as `main` may mean one in each module. */
+export function requireOneModule(points: Point[], revision: string): void {
+  const modules = [...new Set(points.map((point) => point.ledger.target.module.name))];
+  if (new Set(points.map((point) => point.commit)).size === 1) return;
+  throw new BadValue(
+    `"${revision}" is in several modules (${modules.join(', ')}); choose one with --module`,
+  );
+}
+
+/** The revision in one module, and in its first variant unless another is chosen. */
+export async function onePointAt(ledgers: Ledger[], revision: string): Promise<Point> {
+  const points = await pointsAt(ledgers, revision);
+  requireOneModule(points, revision);
+  return points[0] as Point;
+}
+
+/** The same for a revision that has been built: in the first variant where it fails, if any. */
+export async function resultAt(
+  ledgers: Ledger[],
+  revision: string,
+): Promise<{ point: Point; result: Result }> {
+  const points = (await pointsAt(ledgers, revision)).map(asBuilt);
+  requireOneModule(points, revision);
+  const built = points.flatMap((point) => {
+    const result = point.ledger.store.get(point.id);
+    return result ? [{ point, result }] : [];
+  });
+  const chosen = built.find(({ result }) => result.state === 'fail') ?? built[0];
+  if (chosen) return chosen;
+  throw new CannotRun(
+    `${revision} has no result; build it with: firstbad build ${shellQuote(revision)}`,
+  );
+}
+
+/** The attempt with this number, or else the one whose log is the result file. */
+export function attemptOf(result: Result, number: string | undefined): Attempt {
+  const attempt =
+    number === undefined
+      ? mainAttempt(result)
+      : result.attempts.find((one) => `${one.number}` === number);
+  if (attempt) return attempt;
+  throw new BadValue(
+    `--attempt: expected a number from 1 to ${result.attempts.length}, got "${number}"`,
+  );
+}

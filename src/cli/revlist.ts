@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import { readableText } from '../logs/readable-text.ts';
+import { readInventory } from '../verdict/inventory.ts';
+import { ownAxis } from '../verdict/standing.ts';
+import { addExamples, print, projectOf } from './context.ts';
+import { addTargetOptions, ledgersOf, onePointAt, type TargetFlags } from './revision.ts';
+
+export function define(command: Command): void {
+  addTargetOptions(command)
+    .description("list a ref's first-parent commits, from its tip back to its last pass")
+    .argument('<ref>', 'a branch, tag or commit')
+    .action(async (name: string, flags: TargetFlags) => {
+      const tip = await onePointAt(
+        ledgersOf(await readInventory(await projectOf(command)), flags),
+        name,
+      );
+      const { store, source } = tip.ledger;
+      const lines: string[] = [];
+      for (const { id, email, subject } of await source.history.settle(() =>
+        source.history.line(tip.commit),
+      )) {
+        if (store.isIgnored(id)) break;
+        lines.push(`${id} ${readableText(`${email} ${subject}`)}`);
+        if (store.stateOf(ownAxis(tip).pointOf(id).id) === 'pass') break;
+      }
+      print(lines.join('\n'));
+    });
+  addExamples(command, 'revlist main');
+}

@@ -1,0 +1,67 @@
+import { missingDependencies, willNotInstall } from '../verdict/installed.ts';
+import { keyOf, type Standing, type Want } from '../verdict/standing.ts';
+
+/** A build that is due, with the refs that wait for it. */
+export interface Choice extends Want {
+  refs: string[];
+}
+
+enum Rank {
+  Requested,
+  DefaultTip,
+  FreshTip,
+  Search,
+  OldTip,
+  FurtherProbe,
+}
+
+/** Every build that is due, running or not, once each and in the order of work. */
+export function chooseBuilds(standings: readonly Standing[], requested: readonly Want[]): Choice[] {
+  const ranked = standings
+    .filter((standing) => standing.wants.length > 0)
+    .sort(byUrgency)
+    .flatMap((standing) =>
+      standing.wants.map((want, place) => ({
+        want,
+        place,
+        rank: rankOf(standing, want, place),
+        refs: [standing.ref.name],
+      })),
+    );
+  const asked = requested.map((want) => ({ want, place: 0, rank: Rank.Requested, refs: [] }));
+  const choices = new Map<string, Choice>();
+  for (const { want, refs } of [...asked, ...ranked].sort(
+    (a, b) => a.rank - b.rank || a.place - b.place,
+  )) {
+    for (const step of firstSteps(want)) {
+      const choice = choices.get(keyOf(step)) ?? { ...step, refs: [] };
+      if (step === want) choice.refs.push(...refs);
+      choices.set(keyOf(step), choice);
+    }
+  }
+  return [...choices.values()];
+}
+
+function rankOf({ ref, isFresh }: Standing, { purpose }: Want, place: number): Rank {
+  if (purpose !== 'tip') return place === 0 ? Rank.Search : Rank.FurtherProbe;
+  return ref.isDefault ? Rank.DefaultTip : isFresh ? Rank.FreshTip : Rank.OldTip;
+}
+
+/** The default branch, then branches before tags, then the newest. */
+function byUrgency({ ref: a }: Standing, { ref: b }: Standing): number {
+  return (
+    Number(b.isDefault) - Number(a.isDefault) ||
+    Number(a.kind === 'tag') - Number(b.kind === 'tag') ||
+    b.time - a.time
+  );
+}
+
+/** The build itself, or those that must first install what it needs. */
+function firstSteps(want: Want): Want[] {
+  const missing = missingDependencies(want);
+  if (missing.length === 0) return [want];
+  if (missing.some(willNotInstall)) return [];
+  return missing
+    .filter((point) => missingDependencies(point).length === 0)
+    .map((point) => ({ ...point, purpose: 'dependency' }));
+}

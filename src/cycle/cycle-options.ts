@@ -1,0 +1,36 @@
+import type { RunningBuild } from '../report/activity.ts';
+import type { Status } from '../report/status.ts';
+import type { Result } from '../results/attempt.ts';
+import type { Inventory } from '../verdict/inventory.ts';
+import type { Point, Standing } from '../verdict/standing.ts';
+import type { Choice } from './choose.ts';
+import type { TroubleOptions } from './troubles.ts';
+
+/** Where a working cycle stands. */
+export interface Progress {
+  standings: Standing[];
+  building: RunningBuild[];
+  /** An estimate, the running builds included. */
+  buildsLeft: number;
+}
+
+export interface CycleOptions extends TroubleOptions {
+  signal: AbortSignal;
+  /** False to go by what the clones have. */
+  fetch: boolean;
+  /** Build just these, each once, and search nothing. */
+  only?(inventory: Inventory): Promise<Point[]>;
+  /** The time that builds are told, if it is not the present. */
+  moment?: number;
+  onProgress?(progress: Progress): void;
+  onResult?(choice: Choice, result: Result): void;
+}
+
+export interface CycleSummary {
+  builds: number;
+  someTipFails: boolean;
+  /** False if trouble left builds undone, or the site unwritten. */
+  complete: boolean;
+  /** Missing after an idle cycle, which derives none. */
+  status?: Status;
+}

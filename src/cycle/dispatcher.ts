@@ -1,0 +1,130 @@
+import type { Builder } from '../build/job.ts';
+import { localBuilder } from '../build/local-builder.ts';
+import type { Project } from '../config/project.ts';
+import { CannotRun, Trouble } from '../host/errors.ts';
+import type { Result } from '../results/attempt.ts';
+import { keyOf, type Standing } from '../verdict/standing.ts';
+import { BuildTroubles } from './build-troubles.ts';
+import type { Choice } from './choose.ts';
+import { jobFor, recordFor } from './make-job.ts';
+import { recordBuild } from './record.ts';
+import { type Run, RunningBuilds } from './running-builds.ts';
+import type { Troubles } from './troubles.ts';
+
+// Beyond what a search may spend, so that only a cycle going round in circles gets here.
+const SPARE_BUILDS = 20;
+
+/** Starts the chosen builds where there is room, and records those that end. */
+export class Dispatcher {
+  readonly running: RunningBuilds;
+  readonly troubles: BuildTroubles;
+  #builder: Builder | undefined;
+  readonly #timesBuilt = new Map<string, number>();
+  /** Cancelled since the last result: to start one again now would be to dither. */
+  readonly #cancelled = new Set<string>();
+
+  constructor(
+    private readonly project: Project,
+    private readonly hostTroubles: Troubles,
+    /** The time that builds are told, if it is not the present. */
+    private readonly moment?: number,
+  ) {
+    this.running = new RunningBuilds(project.home);
+    this.troubles = new BuildTroubles(hostTroubles);
+  }
+
+  /** How many probes each search may propose, once every other build that is due has a slot. */
+  async slotsForEachSearch(choices: readonly Choice[]): Promise<number> {
+    const open = this.#open(choices);
+    const probes = open.filter((choice) => choice.purpose === 'probe');
+    if (!probes[0]) return 1;
+    this.#builder ??= await openBuilder(this.project);
+    const free = this.#builder.freeSlots(probes[0].ledger.target.workerLabel);
+    return 1 + Math.ceil(Math.max(0, free - open.length) / probes.length);
+  }
+
+  async startWhatFits(choices: readonly Choice[]): Promise<void> {
+    const open = this.#open(choices);
+    if (open.length === 0) return;
+    this.#builder ??= await openBuilder(this.project);
+    // A build that met trouble before must not keep the others from their turn.
+    const metTrouble = (choice: Choice) => Number(this.troubles.hasMetTrouble(choice));
+    for (const choice of open.sort((a, b) => metTrouble(a) - metTrouble(b))) {
+      if (this.#builder.freeSlots(choice.ledger.target.workerLabel) <= 0) continue;
+      this.running.start(this.#builder, choice, () => this.#jobFor(choice));
+    }
+  }
+
+  /** Cancels the probes that can no longer matter, and the builds that the user has since ruled out. */
+  cancelNeedless(choices: readonly Choice[], standings: readonly Standing[]): void {
+    for (const { choice, cancel } of this.running.all) {
+      const { ledger, id, commit, purpose, refs } = choice;
+      if (choices.some((one) => one.id === id && one.ledger === ledger)) continue;
+      // If a new tip fails the same way, its search will want this probe again.
+      const mayResume = standings.some(
+        (one) =>
+          one.tip.ledger === ledger &&
+          refs.includes(one.ref.name) &&
+          one.wants[0]?.purpose === 'tip',
+      );
+      const isRuledOut = ledger.store.isIgnored(commit) || ledger.store.stateOf(id) === 'skip';
+      if (!isRuledOut && (purpose !== 'probe' || mayResume)) continue;
+      cancel.abort();
+      this.#cancelled.add(keyOf(choice));
+    }
+  }
+
+  /** Undefined for a build that leaves no result: it was cancelled, or met trouble. */
+  async takeUp(run: Run, standings: readonly Standing[]): Promise<Result | undefined> {
+    const { choice, ending, destination, cancel } = run;
+    try {
+      if (!ending || cancel.signal.aborted) return undefined;
+      if ('error' in ending) throw ending.error;
+      const result = recordBuild(choice, ending.built, destination, standings);
+      this.#timesBuilt.set(keyOf(choice), (this.#timesBuilt.get(keyOf(choice)) ?? 0) + 1);
+      this.#cancelled.clear();
+      this.troubles.succeed(choice);
+      return result;
+    } catch (error) {
+      if (error instanceof CannotRun) throw error;
+      this.troubles.raise(choice, error);
+      return undefined;
+    } finally {
+      await this.running.remove(run);
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.running.cancelAll();
+    await this.#builder?.close();
+  }
+
+  /** Those that could start now. */
+  #open(choices: readonly Choice[]): Choice[] {
+    const taken = this.running.keys;
+    if (taken.size === 0) this.#cancelled.clear();
+    for (const key of this.#cancelled) taken.add(key);
+    return choices.filter((one) => !taken.has(keyOf(one)) && !this.troubles.isHeld(one));
+  }
+
+  #jobFor(choice: Choice) {
+    const { project } = this;
+    const times = this.#timesBuilt.get(keyOf(choice)) ?? 0;
+    if (times > project.settings.budget + SPARE_BUILDS) {
+      throw new Trouble(
+        `${choice.commit} was built ${times} times to no end; does something remove its result?`,
+      );
+    }
+    return jobFor(
+      project,
+      choice,
+      recordFor(project, choice, this.moment),
+      this.hostTroubles.secrets,
+    );
+  }
+}
+
+async function openBuilder(project: Project): Promise<Builder> {
+  if (!project.settings.queue) return localBuilder(project);
+  return (await import('../queue/queue-builder.ts')).queueBuilder(project);
+}

@@ -1,0 +1,86 @@
+import fs from 'node:fs';
+import { basename, join } from 'node:path';
+import { claimsOf } from '../build/slot.ts';
+import type { Project } from '../config/project.ts';
+import type { Module } from '../config/targets.ts';
+import { fetchRemotes } from '../git/fetch.ts';
+import { makeClone } from '../git/make-clone.ts';
+import { gitDirOf, refuseWorkingClone } from '../git/open-repository.ts';
+import { pointOriginAt } from '../git/remotes.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import { credentialsIn } from '../logs/credentials.ts';
+import { openSource, readRefs, type Source } from '../verdict/source.ts';
+import type { Troubles } from './troubles.ts';
+
+export interface FetchContext {
+  project: Project;
+  troubles: Troubles;
+  signal: AbortSignal;
+  /** False to go by what the clones have. */
+  fetch: boolean;
+}
+
+const subjectOf = (module: Module) => (module.declared ? `fetch ${module.name}` : 'fetch');
+
+/** Opens, fetches and reads every module's clone. One that cannot be cloned yet is left out. */
+export async function openSources(context: FetchContext): Promise<Source[]> {
+  const { project, troubles } = context;
+  const sources: Source[] = [];
+  for (const module of project.modules) {
+    const isNew = module.declared !== undefined && (await lacksClone(project, module));
+    if (isNew && !(await troubles.attempt(subjectOf(module), () => cloneModule(module, context))))
+      continue;
+    const source = await openSource(module);
+    troubles.secrets.push(...source.remotes.flatMap((remote) => credentialsIn(remote.url)));
+    // Before the fetch, which would prune such a clone's own tags.
+    await refuseWorkingClone(source.clone);
+    if (!isNew) await fetchSource(source, context);
+    await readRefs(project.home, source);
+    sources.push(source);
+  }
+  const subjects = project.modules.map(subjectOf);
+  for (const { subject } of troubles.list()) {
+    if (/^fetch\b/.test(subject) && !subjects.includes(subject)) troubles.clear(subject);
+  }
+  return sources;
+}
+
+/** A failure is trouble, and leaves the known refs to be built. */
+export async function fetchSource(source: Source, context: FetchContext): Promise<void> {
+  const { project, troubles, signal } = context;
+  if (!context.fetch) return;
+  await troubles.attempt(subjectOf(source.module), async () => {
+    const clone = { ...source.clone, signal };
+    if (source.module.declared) {
+      source.remotes = await pointOriginAt(
+        clone,
+        source.remotes,
+        await addressOf(source.module, context),
+      );
+    }
+    await fetchRemotes(clone, source.remotes, project.settings.fetchTimeout);
+  });
+}
+
+async function addressOf({ name, declared }: Module, { project, signal }: FetchContext) {
+  const { updateSource } = await import('../sources/update-source.ts');
+  const options = { timeoutMs: project.settings.fetchTimeout, signal };
+  return updateSource(project.home, name, declared as NonNullable<Module['declared']>, options);
+}
+
+const claimOf = ({ home }: Project, module: Module) => join(claimsOf(home), basename(module.clone));
+
+/** A clone that firstbad made, and a build has since wrecked, is made again. */
+async function lacksClone(project: Project, module: Module): Promise<boolean> {
+  if (!gitDirOf(module.clone) && fs.existsSync(claimOf(project, module)))
+    await removeTree(module.clone);
+  return !fs.existsSync(module.clone);
+}
+
+async function cloneModule(module: Module, context: FetchContext): Promise<void> {
+  const { project, signal } = context;
+  const options = { timeoutMs: project.settings.fetchTimeout, signal, noCheckout: true };
+  await makeClone(await addressOf(module, context), module.clone, options);
+  fs.mkdirSync(claimsOf(project.home), { recursive: true });
+  fs.writeFileSync(claimOf(project, module), '');
+}

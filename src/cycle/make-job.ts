@@ -1,0 +1,67 @@
+import type { Job } from '../build/job.ts';
+import type { Project } from '../config/project.ts';
+import { digest } from '../host/digest.ts';
+import type { BuildRecord } from '../results/build-record.ts';
+import { dependenciesOf, useInstalled } from '../verdict/installed.ts';
+import type { Point } from '../verdict/standing.ts';
+
+let lastCounter = 0;
+
+/** The clock, so that it rises from one cycle to the next; but never the same twice. */
+function nextCounter(): number {
+  lastCounter = Math.max(lastCounter + 1, Math.floor(Date.now() / 1000));
+  return lastCounter;
+}
+
+export function recordFor(
+  { settings }: Project,
+  { ledger, commit, pins, id }: Point,
+  moment = Date.now(),
+): BuildRecord {
+  const { target, recipe, store } = ledger;
+  return {
+    module: target.module.name,
+    variant: target.variant,
+    commit,
+    dependencies: pins,
+    script: recipe.script,
+    env: recipe.env,
+    withheld: Object.keys(recipe.withheld),
+    tests: target.module.tests,
+    artifacts: target.module.artifacts,
+    timeoutMs: settings.timeout,
+    // A commit is built again only to make sure of it.
+    pristine: settings.keep.length === 0 || store.stateOf(id) !== undefined,
+    setup: recipe.setup,
+    counter: nextCounter(),
+    timestamp: Math.floor(moment / 1000),
+    platform: `${process.platform}-${process.arch}`,
+  };
+}
+
+export function jobFor(
+  { settings, modules }: Project,
+  point: Point,
+  record: BuildRecord,
+  secrets: string[],
+): Job {
+  const { target, recipe, store, source } = point.ledger;
+  const urls = source.remotes.map((remote) => remote.url);
+  const lastAttempt = store.get(point.id)?.attempts.at(-1)?.endedAt;
+  return {
+    key: digest([target.key, point.id, lastAttempt, record.setup]),
+    record,
+    script: recipe.bytes?.toString('base64'),
+    withheld: recipe.withheld,
+    secrets,
+    secretNames: settings.secrets,
+    logLimit: settings.logLimit,
+    nice: settings.nice,
+    keep: settings.keep,
+    fetchTimeoutMs: settings.fetchTimeout,
+    installed: dependenciesOf(point).map(useInstalled),
+    installs: modules.some((module) => module.dependencies.includes(target.module.name)),
+    sources: urls.length > 0 ? urls : [source.clone.folder],
+    workerLabel: target.workerLabel,
+  };
+}

@@ -1,0 +1,31 @@
+import { join } from 'node:path';
+import { claimedTrees, endOrphanedBuilds } from '../build/slot.ts';
+import type { Home } from '../config/home.ts';
+import { gitDirOf } from '../git/open-repository.ts';
+import { clearRemains } from '../git/stale-locks.ts';
+import { endFamily } from '../host/processes.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import { LIVE_FOLDER } from '../results/layout.ts';
+import { forgetSettled } from './settled.ts';
+
+// An orphan's result is lost anyway, and the next cycle should start at once.
+const ORPHAN_GRACE_MS = 500;
+
+/** Clears up after holders of the lock that died: their processes first, then their files. */
+export async function recover(home: Home, tokens: string[]): Promise<void> {
+  await Promise.all([
+    endOrphanedBuilds(home),
+    ...tokens.map((token) => endFamily({ token }, ORPHAN_GRACE_MS)),
+  ]);
+  const clones = new Set([
+    'build',
+    ...claimedTrees(home).map((name) => name.replace(/^build\.\d+/, 'build')),
+  ]);
+  for (const name of clones) {
+    const gitDir = gitDirOf(join(home.root, name));
+    if (gitDir) clearRemains(gitDir);
+  }
+  await removeTree(home.scratch);
+  await removeTree(join(home.out, LIVE_FOLDER));
+  forgetSettled(home);
+}

@@ -1,0 +1,68 @@
+import { requireScript } from '../build/recipe.ts';
+import { tidyResults } from '../results/tidy.ts';
+import { type Inventory, readRecipes, readResults } from '../verdict/inventory.ts';
+import { readRefs } from '../verdict/source.ts';
+import type { Want } from '../verdict/standing.ts';
+import { type FetchContext, fetchSource } from './fetch-sources.ts';
+import { Pace } from './pace.ts';
+import { readRequested } from './requested.ts';
+import { digestInputs } from './settled.ts';
+
+// A push during a long cycle is seen within this, and the time of a fetch.
+const FETCH_EVERY_MS = 30_000;
+
+/** Keeps a working cycle's inventory abreast of pushes, and of what the user does in the home. */
+export class Refresher {
+  requested: Want[] = [];
+  /** The digest of the inputs, taken just before they were last read. */
+  inputs = '';
+  readonly #pace = new Pace({ everyMs: 1000, share: 0.02 });
+  readonly #stop = new AbortController();
+  #fetchedAt = Date.now();
+  #fetching: Promise<void> | undefined;
+  #hasFetched = false;
+
+  constructor(
+    private readonly inventory: Inventory,
+    private readonly context: FetchContext,
+  ) {}
+
+  async refreshIfDue(): Promise<void> {
+    if (!this.#fetching && Date.now() - this.#fetchedAt >= FETCH_EVERY_MS)
+      this.#fetching = this.#fetch();
+    if (this.#hasFetched || this.#pace.waitMs === 0) await this.refresh();
+  }
+
+  async refresh(): Promise<void> {
+    const { inventory } = this;
+    if (this.#hasFetched) {
+      this.#hasFetched = false;
+      for (const source of inventory.sources) await readRefs(inventory.project.home, source);
+    }
+    await this.#pace.run(async () => {
+      readRecipes(inventory);
+      for (const { target, recipe } of inventory.ledgers) requireScript(target, recipe);
+      const inputs = digestInputs(inventory);
+      if (inputs === this.inputs) return;
+      this.inputs = inputs;
+      await readResults(inventory);
+      for (const { store } of inventory.ledgers) tidyResults(store);
+      this.requested = await readRequested(inventory);
+    });
+  }
+
+  async close(): Promise<void> {
+    this.#stop.abort();
+    await this.#fetching;
+  }
+
+  /** In the background: a remote that hangs holds up no build. */
+  async #fetch(): Promise<void> {
+    const context = { ...this.context, signal: this.#stop.signal };
+    // Only an abort gets past the troubles.
+    for (const source of this.inventory.sources) await fetchSource(source, context).catch(() => {});
+    this.#hasFetched = true;
+    this.#fetchedAt = Date.now();
+    this.#fetching = undefined;
+  }
+}

@@ -1,0 +1,99 @@
+import { identify } from '../host/processes.ts';
+import { type RunningBuild, writeBuilding } from '../report/activity.ts';
+import { buildStatus } from '../report/build-status.ts';
+import { writeHeartbeat } from '../report/heartbeat.ts';
+import { createSite } from '../report/site.ts';
+import type { Status } from '../report/status.ts';
+import type { Inventory } from '../verdict/inventory.ts';
+import type { Standing } from '../verdict/standing.ts';
+import { announce } from './announce.ts';
+import { deliver } from './deliver.ts';
+import { offerLatest } from './offer-artifacts.ts';
+import { Pace } from './pace.ts';
+import { isAbort, type Troubles } from './troubles.ts';
+
+// While nothing changes but the running builds' logs.
+const LIVE_EVERY_MS = 5000;
+
+/** Writes the site as a cycle goes, and has it published and its events told. */
+export class Reporter {
+  readonly #site: ReturnType<typeof createSite>;
+  readonly #cycle = identify(process.pid);
+  // The first builds start before the first report.
+  readonly #pace = new Pace({ everyMs: 500, share: 0.1, firstAfterMs: 200 });
+  #shown = '';
+  #shownAt = 0;
+  #siteChanged = false;
+  #delivering: Promise<void> | undefined;
+
+  constructor(
+    private readonly inventory: Inventory,
+    private readonly troubles: Troubles,
+    private readonly signal: AbortSignal,
+  ) {
+    this.#site = createSite(inventory);
+  }
+
+  /** How long the cycle may sleep before a report could be due. */
+  get waitMs(): number {
+    return this.#pace.waitMs;
+  }
+
+  async reportIfDue(survey: () => Promise<Standing[]>, building: RunningBuild[]): Promise<void> {
+    const { ledgers, sources } = this.inventory;
+    if (this.#pace.waitMs > 0) return;
+    const state = JSON.stringify([
+      ledgers.map((ledger) => ledger.store.changes.length),
+      sources.map((source) => source.refs.map((ref) => ref.tip)),
+      building.map((build) => build.log),
+    ]);
+    if (state === this.#shown && Date.now() - this.#shownAt < LIVE_EVERY_MS) return;
+    this.#shown = state;
+    await this.#pace.run(async () => this.report(await survey(), building));
+    this.#delivering ??= this.#deliver().finally(() => {
+      this.#delivering = undefined;
+    });
+  }
+
+  /** Undefined if the site could not be written, which is trouble. */
+  async report(standings: Standing[], building: RunningBuild[]): Promise<Status | undefined> {
+    const { inventory, troubles } = this;
+    const { project } = inventory;
+    this.#shownAt = Date.now();
+    const statusNow = () => {
+      // A page that can be read was written, so that trouble is over.
+      const shown = troubles.list().filter((trouble) => trouble.subject !== 'site');
+      return buildStatus(inventory, standings, { building, troubles: shown });
+    };
+    try {
+      writeBuilding(project.home, { cycle: this.#cycle, building });
+      // The pages link there, so not only at the cycle's end.
+      if (building.length > 0) await offerLatest(inventory, standings);
+      let status = await statusNow();
+      if (announce(project, status)) status = await statusNow();
+      if (await this.#site.update(status)) this.#siteChanged = true;
+      writeHeartbeat(project.home);
+      troubles.clear('site');
+      return status;
+    } catch (error) {
+      troubles.raise('site', error);
+      return undefined;
+    }
+  }
+
+  /** Waits for a delivery that is under way, and then sends what is left. */
+  async finish(): Promise<void> {
+    await this.#delivering;
+    await this.#deliver();
+  }
+
+  async #deliver(): Promise<void> {
+    const siteChanged = this.#siteChanged;
+    this.#siteChanged = false;
+    try {
+      await deliver(this.inventory.project, this.troubles, { siteChanged, signal: this.signal });
+    } catch (error) {
+      if (!isAbort(error)) this.troubles.raise('site', error);
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import fs from 'node:fs';
+import { readRecipe, requireScript } from '../build/recipe.ts';
+import type { Project } from '../config/project.ts';
+import { openClone } from '../git/open-repository.ts';
+import { CannotRun } from '../host/errors.ts';
+import { writeHeartbeat } from '../report/heartbeat.ts';
+import { siteListing } from '../report/site-listing.ts';
+import { type Inventory, inventoryOf } from '../verdict/inventory.ts';
+import type { CycleOptions, CycleSummary } from './cycle-options.ts';
+import { deliver } from './deliver.ts';
+import { openSources } from './fetch-sources.ts';
+import { takeLock } from './lock.ts';
+import { digestInputs, digestOutputs, forgetSettled, readSettled } from './settled.ts';
+import { Troubles } from './troubles.ts';
+
+/** One cycle. Undefined if another holds the lock. */
+export async function runCycle(
+  project: Project,
+  options: CycleOptions,
+): Promise<CycleSummary | undefined> {
+  await requireSetUp(project);
+  const lock = await takeLock(project.home);
+  if (!lock) return undefined;
+  try {
+    const troubles = new Troubles(project, options);
+    const sources = await openSources({ ...options, project, troubles });
+    const inventory = inventoryOf(project, sources);
+    const summary =
+      (await idle(inventory, troubles, options)) ?? (await startWork(inventory, troubles, options));
+    return { ...summary, complete: summary.complete && sources.length === project.modules.length };
+  } finally {
+    await lock.release();
+  }
+}
+
+/** Before the lock, so that a run in the wrong folder leaves nothing there. */
+async function requireSetUp(project: Project): Promise<void> {
+  for (const target of project.targets.filter((one) => !one.module.declared)) {
+    const recipe = readRecipe(project, target);
+    if (!recipe.bytes && !fs.existsSync(target.module.clone)) {
+      throw new CannotRun(
+        `${project.home.root} has no build/ and no ${target.script} yet. Set both up with:\n` +
+          '  ./start URL        (or: firstbad init URL)\n' +
+          'or by hand:\n  git clone URL build\n  cp build.sh.example build.sh',
+      );
+    }
+    await openClone(target.module.clone);
+    requireScript(target, recipe);
+  }
+}
+
+/** Undefined unless all is as the last cycle left it. */
+async function idle(inventory: Inventory, troubles: Troubles, { only, signal }: CycleOptions) {
+  const { project } = inventory;
+  const settled = readSettled(project.home);
+  if (only || !settled || settled.until <= Date.now()) return undefined;
+  if (settled.inputs !== digestInputs(inventory)) return undefined;
+  if (settled.outputs !== digestOutputs(siteListing(project), troubles.list())) return undefined;
+  writeHeartbeat(project.home);
+  await deliver(project, troubles, { siteChanged: false, signal });
+  return { builds: 0, someTipFails: settled.someTipFails, complete: true };
+}
+
+async function startWork(inventory: Inventory, troubles: Troubles, options: CycleOptions) {
+  forgetSettled(inventory.project.home);
+  const { work } = await import('./work.ts');
+  return work(inventory, troubles, options);
+}

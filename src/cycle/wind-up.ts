@@ -1,0 +1,70 @@
+import { DAY } from '../config/quantities.ts';
+import { collectGarbage } from '../git/fetch.ts';
+import { siteListing } from '../report/site-listing.ts';
+import { pruneResult } from '../results/prune.ts';
+import { trimInstalled } from '../verdict/installed.ts';
+import type { Inventory } from '../verdict/inventory.ts';
+import type { Standing } from '../verdict/standing.ts';
+import { offerIndexes, offerLatest } from './offer-artifacts.ts';
+import { promote } from './promote.ts';
+import { chooseToPrune } from './retention.ts';
+import { digestOutputs, writeSettled } from './settled.ts';
+import type { Troubles } from './troubles.ts';
+
+interface Ending {
+  standings: Standing[];
+  builds: number;
+  signal: AbortSignal;
+  /** The cycle built only what it was told to. */
+  isPartial: boolean;
+}
+
+/** The chores of a working cycle that wait until no build runs. */
+export async function windUp(
+  inventory: Inventory,
+  troubles: Troubles,
+  { standings, builds, signal, isPartial }: Ending,
+) {
+  const { retention } = inventory.project.settings;
+  await troubles.attempt('prune', async () => {
+    if (!retention || isPartial) return;
+    for (const one of (await chooseToPrune(inventory, standings, retention)).chosen)
+      pruneResult(one);
+  });
+  await troubles.attempt('packages', async () =>
+    offerIndexes(inventory, await offerLatest(inventory, standings), signal),
+  );
+  if (isPartial) return;
+  await promote(inventory, troubles);
+  if (builds === 0 && !troubles.get('clean up')) return;
+  await troubles.attempt('clean up', async () => {
+    await trimInstalled(inventory);
+    for (const { clone } of inventory.sources) await collectGarbage({ ...clone, signal });
+  });
+}
+
+interface Outcome {
+  inputs: string;
+  standings: Standing[];
+  someTipFails: boolean;
+}
+
+/** Lets the following cycles be idle, until something changes or falls due. */
+export function noteSettled(
+  { project }: Inventory,
+  troubles: Troubles,
+  { inputs, standings, someTipFails }: Outcome,
+) {
+  // An idle cycle fetches and delivers too; every other retry needs a working one.
+  const retries = troubles
+    .list()
+    .filter(({ subject }) => /^(promote|clean up|prune|packages)/.test(subject));
+  const times = [
+    ...standings.flatMap((one) => one.dueAt ?? []),
+    ...retries.map((one) => one.retryAt),
+  ];
+  // Once a day in any case: logs age, and no mistake here can last longer.
+  const until = times.reduce((soonest, time) => Math.min(soonest, time), Date.now() + DAY);
+  const outputs = digestOutputs(siteListing(project), troubles.list());
+  writeSettled(project.home, { inputs, outputs, until, someTipFails });
+}

@@ -1,0 +1,53 @@
+import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { onTestFinished } from 'vitest';
+import { cleanEnvironment } from './repository.ts';
+
+/** Starts the built command. `output` grows as it runs; `done` gives `{ code, signal, stdout, stderr }`. */
+export function startFirstbad(args, { env, command = process.env.TEST_COMMAND, ...options } = {}) {
+  const child = spawn(process.execPath, [command, ...args], {
+    env: { ...cleanEnvironment(), ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+    ...options,
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  const done = new Promise((resolve) => {
+    child.on('close', (code, signal) => resolve({ code, signal, ...output }));
+  });
+  onTestFinished(async () => {
+    child.kill('SIGTERM');
+    child.kill('SIGCONT');
+    await done;
+  });
+  return { child, output, done };
+}
+
+/** Waits for a condition to give something truthy, and returns that. One that throws is not met yet. */
+export async function until(condition, limitMs = 120_000) {
+  let failure = null;
+  for (const end = Date.now() + limitMs; Date.now() < end; await sleep(25)) {
+    try {
+      const value = await condition();
+      if (value) return value;
+    } catch (error) {
+      failure = error;
+    }
+  }
+  throw new Error(`Never happened: ${condition}`, { cause: failure });
+}
+
+/** False also for a process that has ended and that nobody has reaped. */
+export function isRunning(pid) {
+  try {
+    if (process.platform !== 'linux') return process.kill(Number(pid), 0);
+    return !/\) Z /.test(readFileSync(`/proc/${Number(pid)}/stat`, 'latin1'));
+  } catch {
+    return false;
+  }
+}
