@@ -1,9 +1,91 @@
+// Every idle cycle comes through here: what sends is loaded only when something is due.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Home } from '../config/home.ts';
 import type { Project } from '../config/project.ts';
+import { DAY, MINUTE } from '../config/quantities.ts';
+import { writeAtomically } from '../host/atomic-write.ts';
+import { digest } from '../host/digest.ts';
+import { readJson } from '../host/json-file.ts';
+import { CHANNEL_SUBJECT, type Channel, channelsOf } from '../report/events/channels.ts';
+import { outboxOf, readJournal } from '../report/events/journal.ts';
+import { Receipts } from '../report/events/receipts.ts';
+import { INDEX_FILE } from '../report/site-layout.ts';
 import type { Troubles } from './troubles.ts';
 
-/** Publishes the site, then sends the queued events. */
-export async function deliver(
-  _project: Project,
-  _troubles: Troubles,
-  _options: { siteChanged: boolean; signal?: AbortSignal },
-): Promise<void> {}
+// Keeps the published heartbeat under an hour old, with room for a late cycle.
+const HEARTBEAT_EVERY_MS = 50 * MINUTE;
+// An event that was given up leaves nothing to try again, but somebody should get to see that.
+const REFUSAL_SHOWN_MS = DAY;
+
+interface DeliveryOptions {
+  siteChanged: boolean;
+  signal?: AbortSignal;
+}
+
+/** The last publication that reached its end. */
+interface Published {
+  stamp: string;
+  at: number;
+}
+
+/** Publishes the site, then sends the queued events. A failure is trouble; only an abort is thrown. */
+export async function deliver(project: Project, troubles: Troubles, options: DeliveryOptions) {
+  const { home } = project;
+  const channels = channelsOf(project);
+  // Read first: an event that is queued during the rsync links to a page that is not out yet.
+  const outbox = channels.length > 0 ? outboxOf(readJournal(home).events) : [];
+  await publishIfDue(project, troubles, options);
+
+  const receipts = new Receipts(home, outbox);
+  const owed = channels.filter((channel) => receipts.dueIn(channel).length > 0);
+  clearStale(troubles, channels, owed);
+  const sendings = owed.map((channel) =>
+    troubles.attempt(channel.subject, async () => {
+      const { sendEvents } = await import('../report/events/send-events.ts');
+      await sendEvents({ home, channel, signal: options.signal }, receipts);
+    }),
+  );
+  // None may still be writing when the lock is let go.
+  await Promise.allSettled(sendings);
+  options.signal?.throwIfAborted();
+}
+
+async function publishIfDue(
+  { home, settings }: Project,
+  troubles: Troubles,
+  { siteChanged, signal }: DeliveryOptions,
+): Promise<void> {
+  const spelling = settings.publish;
+  if (!spelling) return troubles.clear('publish');
+  const path = join(home.state, 'published.json');
+  const now: Published = { stamp: stampOf(home, spelling), at: Date.now() };
+  const last = readJson<Published>(path, (one) => typeof one.at === 'number');
+  const isFresh = last && Math.abs(now.at - last.at) < HEARTBEAT_EVERY_MS;
+  if (!siteChanged && isFresh && last.stamp === now.stamp) return;
+
+  // Until it is written again, every cycle finds a publication due.
+  fs.rmSync(path, { force: true });
+  await troubles.attempt('publish', async () => {
+    const { destinationOf } = await import('../publish/destination.ts');
+    const { publishSite } = await import('../publish/rsync.ts');
+    await publishSite(home, destinationOf(home, spelling), { signal });
+    writeAtomically(path, JSON.stringify(now), home);
+  });
+}
+
+/** The index is part of it, for a cycle that was killed between writing the site and coming here. */
+function stampOf(home: Home, destination: string): string {
+  const index = fs.statSync(join(home.out, INDEX_FILE), { throwIfNoEntry: false });
+  return digest([destination, index?.mtimeMs]);
+}
+
+/** Clears the troubles that no later try would. */
+function clearStale(troubles: Troubles, channels: Channel[], owed: Channel[]): void {
+  for (const { subject, retryAt } of troubles.list()) {
+    if (!CHANNEL_SUBJECT.test(subject)) continue;
+    const channel = channels.find((one) => one.subject === subject);
+    const isOver = !channel || (!owed.includes(channel) && Date.now() - retryAt > REFUSAL_SHOWN_MS);
+    if (isOver) troubles.clear(subject);
+  }
+}

@@ -1,5 +1,21 @@
+import { DEFAULT } from '../config/targets.ts';
+import { advanceRef } from '../git/advance-ref.ts';
+import { findLastGood } from '../history/last-good.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import type { Troubles } from './troubles.ts';
 
 /** Moves each module's `promote` ref up to its newest commit that passed in every variant. */
-export async function promote(_inventory: Inventory, _troubles: Troubles): Promise<void> {}
+export async function promote(inventory: Inventory, troubles: Troubles): Promise<void> {
+  const timeoutMs = inventory.project.settings.fetchTimeout;
+  for (const source of inventory.sources) {
+    const { module, tracked, clone, remotes } = source;
+    const name = module.promote;
+    if (!name || !tracked) continue;
+    const ledgers = inventory.ledgers.filter((one) => one.source === source);
+    const subject = module.name === DEFAULT ? 'promote' : `promote ${module.name}`;
+    await troubles.attempt(subject, async () => {
+      const good = await findLastGood(ledgers, tracked.tip);
+      if (good) await advanceRef(clone, { name, remote: remotes[0], timeoutMs }, good);
+    });
+  }
+}

@@ -18,8 +18,8 @@ export interface Mail {
   html?: string;
   /** The same for every try, so that a mailbox can tell a repeat. */
   id?: string;
-  /** The `id` of the mail that this one follows up. */
-  follows?: string;
+  /** Shared by the mails that a mailbox should show together. */
+  thread?: string;
 }
 
 export interface MailOptions {
@@ -27,7 +27,7 @@ export interface MailOptions {
   timeoutMs?: number;
 }
 
-/** A recipient whom the server turned down, while it took the mail for others. */
+/** A recipient whom the server turned down. */
 export interface Rejection {
   recipient: string;
   reason: string;
@@ -42,7 +42,7 @@ const SENDMAIL_FOLDERS = ['/usr/sbin', '/usr/lib'];
 const FINAL_EXIT_CODES = [65, 67, 68];
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
-/** Throws unless the mail was taken for at least one recipient. */
+/** Throws where the failure is not one recipient's, but that of the server or of the message. */
 export async function sendMail(
   settings: MailSettings,
   mail: Mail,
@@ -56,8 +56,7 @@ export async function sendMail(
     text: mail.text,
     html: mail.html,
     messageId: messageId(mail.id),
-    inReplyTo: messageId(mail.follows),
-    references: messageId(mail.follows),
+    references: messageId(mail.thread),
     // RFC 3834: keeps out-of-office replies away.
     headers: { 'Auto-Submitted': 'auto-generated' },
   };
@@ -77,16 +76,19 @@ async function sendBySmtp(url: string, message: SendMailOptions, options: MailOp
   const tls = { rejectUnauthorized: !LOOPBACK.test(new URL(url).hostname) };
   const transport = createTransport({ url, tls });
   const reasonOf = (error: unknown) => maskText(readableText(messageOf(error)), credentialsIn(url));
+  const rejectionsIn = ({ rejectedErrors = [] }: { rejectedErrors?: NodemailerError[] }) =>
+    rejectedErrors.map((error) => ({
+      recipient: error.recipient ?? '',
+      reason: reasonOf(error),
+      isFinal: isFinal(error),
+    }));
   return withinLimit(options.timeoutMs ?? TIME_LIMIT_MS, options.signal, async (signal) => {
     try {
-      const { rejectedErrors = [] } = await transport.sendMail({ ...message, signal });
-      return rejectedErrors.map((error) => ({
-        recipient: error.recipient ?? '',
-        reason: reasonOf(error),
-        isFinal: isFinal(error),
-      }));
-    } catch (error) {
-      throw new (isFinal(error as NodemailerError) ? Refused : Trouble)(reasonOf(error));
+      return rejectionsIn(await transport.sendMail({ ...message, signal }));
+    } catch (caught) {
+      const error = caught as NodemailerError;
+      if (error.rejectedErrors?.length) return rejectionsIn(error);
+      throw new (isFinal(error) ? Refused : Trouble)(reasonOf(error));
     } finally {
       transport.close();
     }
@@ -94,8 +96,7 @@ async function sendBySmtp(url: string, message: SendMailOptions, options: MailOp
 }
 
 /** A refused login or sender is not: that is about the settings, and the mail can wait for them. */
-function isFinal({ responseCode = 0, command, rejectedErrors }: NodemailerError): boolean {
-  if (rejectedErrors?.length) return rejectedErrors.every(isFinal);
+function isFinal({ responseCode = 0, command }: NodemailerError): boolean {
   return responseCode >= 500 && responseCode !== 530 && ['RCPT TO', 'DATA'].includes(command ?? '');
 }
 

@@ -40,8 +40,7 @@ test('tells a refusal for good from one for now', async () => {
   server.refusals.set('gone@example.com', 550).set('full@example.com', 452);
   const sendTo = (...names) =>
     sendMail({ smtp: server.url }, { ...mail, to: names.map((name) => `${name}@example.com`) });
-  expect(await failureOf(sendTo('gone'))).toBeInstanceOf(Refused);
-  expect(await failureOf(sendTo('full', 'gone'))).not.toBeInstanceOf(Refused);
+  expect(await sendTo('gone')).toMatchObject([{ isFinal: true }]);
   expect(await sendTo('gone', 'full', 'team')).toMatchObject([
     { recipient: 'gone@example.com', isFinal: true },
     { recipient: 'full@example.com', isFinal: false },

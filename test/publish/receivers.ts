@@ -13,6 +13,7 @@ export async function mailServer(options = {}) {
   const refusals = new Map();
   const server = new SMTPServer({
     authOptional: true,
+    logger: false,
     disableReverseLookup: true,
     closeTimeout: 100,
     onRcptTo({ address }, _session, done) {
