@@ -5,10 +5,13 @@ import { endsAtMerge, has, type Suspect } from './suspects.ts';
 import type { Trace } from './trace.ts';
 
 /** The prior odds of "nothing broke" against "a suspect did", before the first failure counts. */
-const NO_CULPRIT_ODDS = 2;
+const NO_CULPRIT_ODDS = 1;
 
-/** The same for "the base fails too": a broken environment, or a broken fork point. */
-export const BAD_BASE_ODDS = 0.1;
+/** Added to those odds, divided by the number of suspects: one commit seldom holds a break. */
+const FEW_SUSPECTS_ODDS = 9;
+
+/** The prior odds of "the base fails too": a broken environment, or a broken fork point. */
+export const BAD_BASE_ODDS = 0.05;
 
 /** The least chance that another failure hides today's on a bad node. */
 const MASKING = 0.1;
@@ -64,8 +67,7 @@ export function weighEvidence(
     }
     fits.push(current);
     const next = suspects[index + 1];
-    // Whether a merge fails at all is for the search of the outer line to say.
-    priors.push(next ? next.weight / totalWeight : endsAtMerge(trace) ? 0 : NO_CULPRIT_ODDS);
+    priors.push(next ? next.weight / totalWeight : noCulpritOdds(trace));
   }
 
   const best = fits.reduce((most, next) => Math.max(most, next.logLikelihood), -Infinity);
@@ -90,6 +92,11 @@ export function believeEvidence(suspects: readonly Suspect[]): Hypothesis[] {
   return normalised(
     [...weights, 0].map((probability) => ({ probability, badFails: 1, goodFails: 0 })),
   );
+}
+
+function noCulpritOdds(trace: Trace): number {
+  // Whether a merge fails at all is for the search of the outer line to say.
+  return endsAtMerge(trace) ? 0 : NO_CULPRIT_ODDS + FEW_SUSPECTS_ODDS / trace.end;
 }
 
 function normalised(hypotheses: Hypothesis[]): Hypothesis[] {

@@ -48,7 +48,7 @@ function neverFailsAlike(id: string, evidence: Evidence): boolean {
 /** A compound verdict waits for a second search: for the first node that failed in any way. */
 function withRedSince(step: Step, evidence: Evidence, options: SearchOptions): Step {
   if (step.redParent === undefined) return step;
-  const { verdict, probes, awaited, buildsLeft } = investigate(
+  const { verdict, probes, awaited, buildsLeft, control } = investigate(
     step.redParent,
     anyFailure(evidence),
     options,
@@ -62,6 +62,8 @@ function withRedSince(step: Step, evidence: Evidence, options: SearchOptions): S
       buildsLeft,
     };
   }
+  // The other failure was the machine's, so it says nothing of where today's failure starts.
+  if (verdict.kind === 'environment') return settled(verdict, { control });
   if (verdict.kind !== 'culprit') return step;
   return { ...step, verdict: { ...step.verdict, redSince: verdict.commits[0] } };
 }

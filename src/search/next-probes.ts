@@ -7,7 +7,7 @@ import { WORTH_AWAITING, WORTH_STARTING } from './thresholds.ts';
 const STAND_IN_VALUE = 0.1;
 
 /** Choosing probes one by one halves the range; moving each this often evens the parts out. */
-const SPREADING_ROUNDS = 4;
+const SPREADING_ROUNDS = 8;
 
 /** Gains that differ by less are equal but for rounding. */
 const ROUNDING = 1e-12;

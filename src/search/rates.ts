@@ -5,23 +5,23 @@ export interface Rate {
   weight: number;
 }
 
-/** How often a good node fails, before anything is known of the home. */
+/** How often a good node fails, before anything is known of the home. Tuned on the benchmark. */
 const FLAKE_RATES: readonly Rate[] = [
-  { rate: 0.005, weight: 0.35 },
-  { rate: 0.04, weight: 0.2 },
-  { rate: 0.1, weight: 0.22 },
-  { rate: 0.2, weight: 0.19 },
-  { rate: 0.35, weight: 0.04 },
+  { rate: 0.005, weight: 0.65 },
+  { rate: 0.04, weight: 0.08 },
+  { rate: 0.1, weight: 0.13 },
+  { rate: 0.2, weight: 0.13 },
+  { rate: 0.35, weight: 0.01 },
 ];
 
 /** The share of that prior which no history removes: a test can start to flake today. */
-const FLOOR = 0.15;
+const FLOOR = 0.3;
 
-/** How often a bad node shows its bug. */
+/** How often a bad node shows its bug. More weight below 1 buys safety with builds of the parent. */
 export const SHOW_RATES: readonly Rate[] = [
-  { rate: 1, weight: 0.85 },
-  { rate: 0.75, weight: 0.1 },
-  { rate: 0.5, weight: 0.05 },
+  { rate: 1, weight: 0.88 },
+  { rate: 0.8, weight: 0.115 },
+  { rate: 0.5, weight: 0.005 },
 ];
 
 /** The prior over the flake rate, given what the home has seen. */

@@ -3,10 +3,10 @@ import { count } from './sightings.ts';
 import type { Trace } from './trace.ts';
 
 /** The share of the prior that goes to the nodes which touch a file named in the log. */
-const HINT_SHARE = 0.85;
+const HINT_SHARE = 0.8;
 
-/** What is left of a suspect's prior when a stand-in speaks against it. */
-const AGAINST_STAND_IN = 0.02;
+/** The share of the prior that is left to all the suspects which a stand-in speaks against. */
+const AGAINST_STAND_IN = 0.03;
 
 /** A merge's share of the prior beside the nodes it brought in: most breaks are in one of those. */
 const MERGE_SHARE = 0.2;
@@ -73,8 +73,15 @@ function heedStandIns(suspects: Suspect[]): void {
   const lastGood = suspects.findLastIndex(({ standIn }) => standIn && standIn !== 'fail');
   const firstBad = suspects.findIndex(({ standIn }) => standIn === 'fail');
   if (lastGood < 0 && firstBad < 0) return;
+  const agreeing = suspects.slice(lastGood + 1, firstBad < 0 ? undefined : firstBad + 1);
+  // Stand-ins that contradict each other leave nothing to go by.
+  if (agreeing.length === 0) return;
+  const factor = (AGAINST_STAND_IN * totalWeight(agreeing)) / totalWeight(suspects);
   for (const [index, suspect] of suspects.entries()) {
-    if (index <= lastGood) suspect.weight *= AGAINST_STAND_IN;
-    if (firstBad >= 0 && index > firstBad) suspect.weight *= AGAINST_STAND_IN;
+    if (index <= lastGood || (firstBad >= 0 && index > firstBad)) suspect.weight *= factor;
   }
+}
+
+function totalWeight(suspects: readonly Suspect[]): number {
+  return suspects.reduce((sum, { weight }) => sum + weight, 0);
 }

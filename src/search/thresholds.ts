@@ -11,16 +11,16 @@ export const REPEATS = 2;
 export const MENDED_PASSES = 4;
 
 /** From here on the builds that a verdict on the leader needs anyway are the best buy. */
-export const CLEAR_LEAD = 0.75;
+export const CLEAR_LEAD = 0.5;
 
 /** From here on the failing end is rebuilt: one pass there ends the search, which no other probe can. */
-export const LIKELY_FLAKE = 0.25;
+export const LIKELY_FLAKE = 0.04;
 
 /** A further parallel probe must teach this share of what the best one does. */
-export const WORTH_STARTING = 0.05;
+export const WORTH_STARTING = 0.08;
 
 /** Lower than `WORTH_STARTING`, so that no probe is started only to be cancelled. */
-export const WORTH_AWAITING = 0.02;
+export const WORTH_AWAITING = 0.05;
 
 /** More suspects than anyone reads; listing 100,000 on every round would only cost time. */
 export const LISTED_SUSPECTS = 1000;
