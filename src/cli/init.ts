@@ -1,10 +1,13 @@
+import fs from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { CannotRun } from '../host/errors.ts';
 import { shellQuote } from '../host/shell-quote.ts';
 import { readUserFile } from '../host/text-file.ts';
 import { crontabLine, programsIn } from '../setup/cron.ts';
-import { EDIT_FIRST, setUpHome } from '../setup/init-home.ts';
-import { addExamples, homeOf, print } from './context.ts';
+import { setUpHome } from '../setup/init-home.ts';
+import { provideShims } from '../setup/shims.ts';
+import { addExamples, homeOf, print, projectOf } from './context.ts';
 
 export function define(command: Command): void {
   command
@@ -24,10 +27,18 @@ export function define(command: Command): void {
 
 async function init(url: string | undefined, _flags: unknown, command: Command): Promise<void> {
   const { root } = homeOf(command);
-  const { keptScript, needsEditing } = await setUpHome(root, url);
-  if (keptScript) print('Kept your build.sh');
   const start = root === process.cwd() ? './start' : shellQuote(join(root, 'start'));
-  print(`\n${needsEditing ? EDIT_FIRST : `Read build.sh, then run ${start}`}\n`);
+  const hasModules = fs.existsSync(root) && (await projectOf(command)).modules[0]?.declared;
+  if (hasModules) {
+    if (url)
+      throw new CannotRun('the settings list modules; add the URL there, as one more source');
+    provideShims(root);
+    print(`The settings list modules, which ${start} will clone.\n`);
+  } else {
+    const { keptScript, needsEditing } = await setUpHome(root, url);
+    if (keptScript) print('Kept your build.sh');
+    print(`\n${needsEditing ? 'Put your commands into' : 'Read'} build.sh, then run ${start}\n\n`);
+  }
   // No quoting gets a line break past cron.
   if (root.includes('\n')) return print(`To go on building: ${start} --watch`);
   const script = readUserFile(join(root, 'build.sh'), 'build.sh')?.toString() ?? '';

@@ -1,0 +1,28 @@
+// Questions that set-up and the doctor ask. None of them changes a repository.
+import { git, type Repository } from './run-git.ts';
+
+/** Such as `2.39.5`. */
+export async function gitVersion(): Promise<string> {
+  const said = await git({ folder: '/' }, ['version']);
+  return /\d+(\.\d+)+/.exec(said)?.[0] ?? said.trim();
+}
+
+/** The path of every file in a commit. */
+export async function listFiles(repository: Repository, commit: string): Promise<string[]> {
+  const listing = await git(repository, ['ls-tree', '-r', '-z', '--name-only', commit]);
+  return listing.split('\0').filter(Boolean);
+}
+
+export function readFileAt(repository: Repository, commit: string, path: string): Promise<string> {
+  return git(repository, ['cat-file', 'blob', `${commit}:${path}`]);
+}
+
+/** Throws a GitFailure unless a remote, given by name or address, answers in time. */
+export async function reachRemote(
+  repository: Repository,
+  remote: string,
+  timeoutMs: number,
+  env?: NodeJS.ProcessEnv,
+): Promise<void> {
+  await git(repository, ['ls-remote', '--', remote, 'HEAD'], { timeoutMs, env });
+}

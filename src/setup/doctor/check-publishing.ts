@@ -1,0 +1,41 @@
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import type { Home } from '../../config/home.ts';
+import { findProgram } from '../../host/find-program.ts';
+import { destinationOf } from '../../publish/destination.ts';
+import { withinLimit } from '../../publish/failure.ts';
+import { runRsync } from '../../publish/run-rsync.ts';
+import { isWritable } from './check-host.ts';
+import { ANSWER_LIMIT_MS } from './check-source.ts';
+import { checked, type Finding, ok, problem } from './finding.ts';
+
+/** Writes nothing at the destination. */
+export async function checkPublishing(home: Home, spelling?: string): Promise<Finding | Finding[]> {
+  if (spelling === undefined) return ok('publish', 'no destination is set');
+  if (!findProgram('rsync')) {
+    return problem('publish', 'rsync is not on the PATH', 'install the package rsync');
+  }
+  const destination = destinationOf(home, spelling);
+  if (destination.kind === 'folder') return checkFolder(destination.address);
+  const dryRun = async () => {
+    const empty = fs.mkdtempSync(join(tmpdir(), 'firstbad-doctor-'));
+    await withinLimit(ANSWER_LIMIT_MS, undefined, (signal) =>
+      runRsync(['--dry-run', '--dirs'], empty, destination, { signal }),
+    ).finally(() => fs.rmdirSync(empty));
+    return ok('publish', `${spelling} accepts a dry run`);
+  };
+  const remedy = `check the address ${spelling}, and that rsync needs no password or host key typed`;
+  return checked('publish', dryRun, remedy);
+}
+
+function checkFolder(address: string): Finding {
+  let nearest = resolve(address);
+  while (!fs.existsSync(nearest)) nearest = dirname(nearest);
+  const remedy = 'name another folder under publish, or give this one to the user that builds';
+  if (!fs.statSync(nearest).isDirectory())
+    return problem('publish', `${nearest} is not a folder`, remedy);
+  if (!isWritable(nearest))
+    return problem('publish', `this user cannot write in ${nearest}`, remedy);
+  return ok('publish', `${address} can be written`);
+}
