@@ -10,6 +10,8 @@ export interface Case {
   truth?: 'flaky' | 'environment';
   suspects?: number;
   flakeRate?: number;
+  /** Flakes have a log of their own, and also hide the break on bad commits. */
+  flakesDiffer?: boolean;
   showRate?: number;
   hint?: 'true' | 'misleading';
   options?: Partial<SearchOptions>;
@@ -41,6 +43,7 @@ export const CASES: readonly Case[] = [
   { name: 'the bug shows in 70% of builds', showRate: 0.7 },
   { name: 'the environment broke', truth: 'environment' },
   { name: '20% flakes and a misleading hint', flakeRate: 0.2, hint: 'misleading' },
+  { name: '20% flakes with a log of their own', flakeRate: 0.2, flakesDiffer: true },
   { name: 'one suspect, clean break', suspects: 1 },
   { name: 'one suspect, the tip flaked (20%)', suspects: 1, truth: 'flaky', flakeRate: 0.2 },
   { name: 'learned 0 flakes in 200: clean break', options: learned(0) },
@@ -67,9 +70,15 @@ function draw(row: Case, seed: number) {
   const random = seededRandom(seed);
   const anySuspect = () => 1 + Math.floor(random() * suspects);
   const firstBad = row.truth ? { flaky: Infinity, environment: 0 }[row.truth] : anySuspect();
-  const world = new World(straightLine(suspects), (id) =>
-    (Number(id) >= firstBad && random() < showRate) || random() < flakeRate ? 'fail' : 'pass',
-  );
+  const world = new World(straightLine(suspects), (id) => {
+    if (row.flakesDiffer) {
+      if (random() < flakeRate) return 'other';
+      return Number(id) >= firstBad ? 'fail' : 'pass';
+    }
+    return (Number(id) >= firstBad && random() < showRate) || random() < flakeRate
+      ? 'fail'
+      : 'pass';
+  });
   if (row.hint === 'true') world.hints.add(`${firstBad}`);
   while (row.hint && world.hints.size < HINTED) {
     const hinted = anySuspect();

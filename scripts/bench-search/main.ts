@@ -4,11 +4,11 @@ import { straightLine, World } from './world.ts';
 
 /** The search's constants were tuned on seeds below this one. */
 const FIRST_SEED = 1_000_000;
-const CONFIDENCE_BANDS = [0.99, 0.995, 0.998, 1];
+const CONFIDENCE_BANDS = [0.99, 0.995, 1];
 
 const { values } = parseArgs({
   options: {
-    trials: { type: 'string', default: '1000' },
+    trials: { type: 'string', default: '2000' },
     seed: { type: 'string', default: `${FIRST_SEED}` },
   },
 });
@@ -41,7 +41,7 @@ function printAccuracy(results: { row: Case; trials: Trial[] }[]): void {
       row.name,
       percent(trials, ({ right }) => right),
       percent(trials, ({ innocentBlamed }) => innocentBlamed),
-      mean(trials, ({ builds }) => builds).toFixed(1),
+      mean(trials, ({ builds }) => builds).toFixed(2),
       percent(seeds, (seed) => !runBisection(row, seed).right),
     ]),
   );

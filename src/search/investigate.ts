@@ -30,7 +30,7 @@ export function investigate(tip: string, evidence: Evidence, options: SearchOpti
     const step = settled({ kind: 'range', commits: [tip], confidence: 0 }, { limit });
     return toFinding(step, [tip], Infinity);
   }
-  if (neverFailsAlike(end, evidence)) return investigate(tip, anyFailure(evidence), options);
+  if (failsUnalike(end, evidence)) return investigate(tip, anyFailure(evidence), options);
 
   const step = searchThroughMerges(trace, evidence, options);
   const line = trace.boundary
@@ -39,9 +39,10 @@ export function investigate(tip: string, evidence: Evidence, options: SearchOpti
   return toFinding(withRedSince(step, evidence, options), line, trace.firstSeen);
 }
 
-/** Its logs differ on every build, so there is no one failure to search for: only pass and fail. */
-function neverFailsAlike(id: string, evidence: Evidence): boolean {
+/** It keeps failing, but no longer in today's way: all that is left to search by is pass and fail. */
+function failsUnalike(id: string, evidence: Evidence): boolean {
   const sightings = evidence.sightingsOf(id);
+  if (count(sightings.slice(-CONTROL_FAILURES), 'other') === CONTROL_FAILURES) return true;
   return count(sightings, 'fail') === 1 && count(sightings, 'other') >= REPEATS;
 }
 
