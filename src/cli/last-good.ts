@@ -1,3 +1,29 @@
 import type { Command } from 'commander';
+import { findLastGood } from '../history/last-good.ts';
+import { CannotRun } from '../host/errors.ts';
+import { readInventory } from '../verdict/inventory.ts';
+import { addExamples, print, projectOf } from './context.ts';
+import {
+  addTargetOptions,
+  ledgersOf,
+  pointsAt,
+  requireOneModule,
+  type TargetFlags,
+} from './revision.ts';
 
-export function define(_command: Command): void {}
+export function define(command: Command): void {
+  addTargetOptions(command)
+    .description("print a ref's newest commit that passed in every variant")
+    .argument('<ref>', 'a branch, a tag or a commit')
+    .action(async (revision: string, flags: TargetFlags) => {
+      const inventory = await readInventory(await projectOf(command));
+      const points = await pointsAt(ledgersOf(inventory, flags), revision);
+      requireOneModule(points, revision);
+      const ledgers = points.map((point) => point.ledger);
+      const good = points[0] && (await findLastGood(ledgers, points[0].commit));
+      if (good) return print(good);
+      const where = ledgers.length > 1 ? ' in every variant' : '';
+      throw new CannotRun(`no commit of ${revision} has passed${where}; see "firstbad status"`);
+    });
+  addExamples(command, 'last-good main', 'last-good main --module app --variant gcc');
+}

@@ -6,9 +6,10 @@ import { resolveCommits } from '../git/resolve.ts';
 import { BadValue, CannotRun } from '../host/errors.ts';
 import { shellQuote } from '../host/shell-quote.ts';
 import { type Attempt, mainAttempt, type Result } from '../results/attempt.ts';
+import { isResultId } from '../results/layout.ts';
 import type { Inventory, Ledger } from '../verdict/inventory.ts';
 import type { Source } from '../verdict/source.ts';
-import { type Point, pointAt } from '../verdict/standing.ts';
+import { type Point, pointAt, pointOfResult } from '../verdict/standing.ts';
 import { trackedPins } from '../verdict/survey.ts';
 
 export interface TargetFlags {
@@ -74,13 +75,7 @@ export function asBuilt(point: Point): Point {
   const { ledger, commit } = point;
   const { store } = ledger;
   const [latest] = store.idsOf(commit).sort((a, b) => store.timeOf(b) - store.timeOf(a));
-  if (store.get(point.id) || !latest) return point;
-  return {
-    ledger,
-    commit,
-    id: latest,
-    pins: store.get(latest)?.attempts.at(-1)?.record?.dependencies ?? point.pins,
-  };
+  return store.get(point.id) || !latest ? point : pointOfResult(ledger, latest);
 }
 
 /** For commands that act on one commit: a name such as `main` may mean one in each module. */
@@ -104,7 +99,10 @@ export async function resultAt(
   ledgers: Ledger[],
   revision: string,
 ): Promise<{ point: Point; result: Result }> {
-  const points = (await pointsAt(ledgers, revision)).map(asBuilt);
+  // A result's full id also says against which dependencies.
+  const exact = isResultId(revision) ? ledgers.filter((ledger) => ledger.store.get(revision)) : [];
+  const named = exact.map((ledger) => pointOfResult(ledger, revision));
+  const points = named.length > 0 ? named : (await pointsAt(ledgers, revision)).map(asBuilt);
   requireOneModule(points, revision);
   const built = points.flatMap((point) => {
     const result = point.ledger.store.get(point.id);

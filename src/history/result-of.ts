@@ -1,5 +1,7 @@
+import { describeResult, isFlaky } from '../report/describe-result.ts';
 import type { Result } from '../results/attempt.ts';
 import { resultId } from '../results/layout.ts';
+import type { ResultStore } from '../results/store.ts';
 import type { Ledger } from '../verdict/inventory.ts';
 import { trackedPins } from '../verdict/survey.ts';
 
@@ -16,4 +18,13 @@ export function resultOf(ledger: Ledger, commit: string): Result | undefined {
     .sort((a, b) => store.timeOf(b) - store.timeOf(a))
     .flatMap((id) => store.get(id) ?? []);
   return results.find((one) => one.state === 'pass') ?? results[0];
+}
+
+/** `pass`, `pass: 2 warnings`, `fail: 1 error`, `not built`. */
+export function resultWords(store: ResultStore, commit: string, result?: Result): string {
+  if (store.isIgnored(commit)) return 'ignored';
+  if (!result) return store.stateOf(commit) ?? 'not built';
+  const state = isFlaky(result) ? 'flaky' : result.state;
+  const { summary } = describeResult(store.layout, result);
+  return summary === 'ok' ? state : `${state}: ${summary}`;
 }
