@@ -1,3 +1,91 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
 import type { Command } from 'commander';
+import { type Reproduction, reproduce } from '../cycle/reproduce.ts';
+import { CannotRun } from '../host/errors.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import { createLogAnalyser } from '../logs/analyse-log.ts';
+import { compareFailures } from '../logs/signature.ts';
+import type { Attempt } from '../results/attempt.ts';
+import { readLog } from '../results/read-log.ts';
+import { readInventory } from '../verdict/inventory.ts';
+import { addExamples, EXIT, print, projectOf } from './context.ts';
+import { addTargetOptions, attemptOf, ledgersOf, resultAt, type TargetFlags } from './revision.ts';
+import { stopSignal } from './signals.ts';
 
-export function define(_command: Command): void {}
+interface ReproduceFlags extends TargetFlags {
+  attempt?: string;
+  keep?: boolean;
+}
+
+export function define(command: Command): void {
+  addTargetOptions(command)
+    .summary('build a commit again from its record, in a scratch tree')
+    .description(
+      'Builds a commit again from its record alone, in a scratch tree, and says whether the result and the artifacts match. Nothing is recorded.',
+    )
+    .argument('<rev>', "a branch, tag or commit, or a result's id")
+    .option('--attempt <number>', 'go by the record of this attempt, counted from 1')
+    .option('--keep', 'leave the scratch tree, to look into')
+    .action(run);
+  addExamples(command, 'reproduce 1a2b3c4 --keep');
+}
+
+async function run(revision: string, flags: ReproduceFlags, command: Command): Promise<void> {
+  const inventory = await readInventory(await projectOf(command));
+  const { result } = await resultAt(ledgersOf(inventory, flags), revision);
+  const attempt = attemptOf(result, flags.attempt);
+  const { record } = attempt;
+  if (!record)
+    throw new CannotRun(
+      `the result of ${revision} has no build record; "firstbad build" makes one`,
+    );
+
+  // Not in the system's temporary folder, which is often too small for a build.
+  const folder = fs.mkdtempSync(join(inventory.project.home.state, 'reproduce-'));
+  try {
+    print(`Building ${record.commit.slice(0, 7)} from the record of attempt ${attempt.number}.`);
+    const again = await reproduce(inventory, record, folder, stopSignal());
+    const analysis = readLog(again.log, createLogAnalyser({ roots: again.roots }));
+    print(analysis.errorLines.map((line) => `  ${line.text}`).join('\n'));
+    if (again.record.module !== record.module) {
+      print(`The dependency ${again.record.module} no longer builds, so nothing can be compared.`);
+      process.exitCode = EXIT.couldNotRun;
+      return;
+    }
+    const isOther = compareFailures(attempt.analysis.signature, analysis.signature) === 'different';
+    print(
+      [compareOutcomes(attempt, again, isOther), ...compareArtifacts(attempt, again)].join('\n'),
+    );
+  } finally {
+    if (flags.keep) print(`The scratch tree and its log are in ${folder}`);
+    else await removeTree(folder);
+  }
+}
+
+function compareOutcomes(then: Attempt, now: Reproduction, failsOtherwise: boolean): string {
+  if (then.outcome !== now.outcome)
+    return `The result differs: ${then.outcome} then, ${now.outcome} now.`;
+  const inAnotherWay = now.outcome === 'fail' && failsOtherwise;
+  return inAnotherWay
+    ? 'The result differs: it fails in another way.'
+    : `The result matches: ${now.outcome}.`;
+}
+
+function compareArtifacts(
+  { artifacts: then = [] }: Attempt,
+  { artifacts: now }: Reproduction,
+): string[] {
+  const paths = [...new Set([...then, ...now].map((artifact) => artifact.path))];
+  const differences = paths.flatMap((path) => {
+    const [before, after] = [then, now].map(
+      (list) => list.find((one) => one.path === path)?.sha256,
+    );
+    return before === after
+      ? []
+      : [`  ${path}: ${!before ? 'new' : !after ? 'missing' : 'another sum'}`];
+  });
+  if (differences.length > 0)
+    return [`The artifact sums differ (${differences.length} of ${paths.length}):`, ...differences];
+  return paths.length > 0 ? [`The artifact sums match (${paths.length}).`] : [];
+}

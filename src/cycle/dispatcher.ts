@@ -1,4 +1,5 @@
 import type { Builder } from '../build/job.ts';
+import { keepScript } from '../build/kept-scripts.ts';
 import { localBuilder } from '../build/local-builder.ts';
 import type { Project } from '../config/project.ts';
 import { CannotRun, Trouble } from '../host/errors.ts';
@@ -115,6 +116,7 @@ export class Dispatcher {
         `${choice.commit} was built ${times} times to no end; does something remove its result?`,
       );
     }
+    keepScript(project.home, choice.ledger.recipe);
     return jobFor(
       project,
       choice,

@@ -63,7 +63,7 @@ export async function fetchSource(source: Source, context: FetchContext): Promis
 }
 
 async function addressOf({ name, declared }: Module, { project, signal }: FetchContext) {
-  const { updateSource } = await import('../sources/update-source.ts');
+  const { updateSource } = await import('../git/sources/update-source.ts');
   const options = { timeoutMs: project.settings.fetchTimeout, signal };
   return updateSource(project.home, name, declared as NonNullable<Module['declared']>, options);
 }

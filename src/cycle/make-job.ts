@@ -1,8 +1,10 @@
 import type { Job } from '../build/job.ts';
 import type { Project } from '../config/project.ts';
+import type { Settings } from '../config/schema.ts';
 import { digest } from '../host/digest.ts';
-import type { BuildRecord } from '../results/build-record.ts';
+import type { BuildRecord, RecordedRecipe } from '../results/build-record.ts';
 import { dependenciesOf, useInstalled } from '../verdict/installed.ts';
+import type { Ledger } from '../verdict/inventory.ts';
 import type { Point } from '../verdict/standing.ts';
 
 let lastCounter = 0;
@@ -13,6 +15,11 @@ function nextCounter(): number {
   return lastCounter;
 }
 
+function recipeOf({ target, recipe }: Ledger): RecordedRecipe {
+  const { script, env, withheld } = recipe;
+  return { module: target.module.name, script, env, withheld: Object.keys(withheld) };
+}
+
 export function recordFor(
   { settings }: Project,
   { ledger, commit, pins, id }: Point,
@@ -20,13 +27,14 @@ export function recordFor(
 ): BuildRecord {
   const { target, recipe, store } = ledger;
   return {
-    module: target.module.name,
+    ...recipeOf(ledger),
     variant: target.variant,
     commit,
     dependencies: pins,
-    script: recipe.script,
-    env: recipe.env,
-    withheld: Object.keys(recipe.withheld),
+    dependencyRecipes: ledger.dependencies.map((one) => ({
+      ...recipeOf(one),
+      against: one.target.module.dependencies,
+    })),
     tests: target.module.tests,
     artifacts: target.module.artifacts,
     timeoutMs: settings.timeout,
@@ -54,14 +62,15 @@ export function jobFor(
     script: recipe.bytes?.toString('base64'),
     withheld: recipe.withheld,
     secrets,
-    secretNames: settings.secrets,
-    logLimit: settings.logLimit,
-    nice: settings.nice,
-    keep: settings.keep,
-    fetchTimeoutMs: settings.fetchTimeout,
+    ...localSettings(settings),
     installed: dependenciesOf(point).map(useInstalled),
     installs: modules.some((module) => module.dependencies.includes(target.module.name)),
     sources: urls.length > 0 ? urls : [source.clone.folder],
     workerLabel: target.workerLabel,
   };
+}
+
+/** What a job takes from today's settings rather than from its record. */
+export function localSettings({ secrets, logLimit, nice, keep, fetchTimeout }: Settings) {
+  return { secretNames: secrets, logLimit, nice, keep, fetchTimeoutMs: fetchTimeout };
 }

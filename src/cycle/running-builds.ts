@@ -5,6 +5,7 @@ import { join, posix } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Builder, Built, Destination, Job } from '../build/job.ts';
 import type { Home } from '../config/home.ts';
+import { writeAtomically } from '../host/atomic-write.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import type { RunningBuild } from '../report/activity.ts';
 import { LIVE_FOLDER } from '../results/layout.ts';
@@ -24,6 +25,9 @@ export interface Run {
 // next probes be placed with all their results in hand.
 const GATHER_SHARE = 0.05;
 const LONGEST_GATHER_MS = 2000;
+
+/** Where a build's record is while it runs. Afterwards it is part of the attempt. */
+const recordBeside = (log: string) => log.replace(/\.log$/, '.json');
 
 /** The builds in flight. They end in the background; the cycle takes them up one at a time. */
 export class RunningBuilds {
@@ -46,7 +50,11 @@ export class RunningBuilds {
     const log = posix.join(LIVE_FOLDER, `${name}.log`);
     const destination = { log: join(this.home.out, log), folder: join(this.home.scratch, name) };
     const cancel = new AbortController();
-    const build = async () => builder.build(makeJob(), destination, cancel.signal);
+    const build = async () => {
+      const job = makeJob();
+      writeAtomically(recordBeside(destination.log), `${JSON.stringify(job.record)}\n`, this.home);
+      return builder.build(job, destination, cancel.signal);
+    };
     const end = (ending: Run['ending']) => {
       run.ending = ending;
       this.#events.emit('ended');
@@ -82,7 +90,8 @@ export class RunningBuilds {
   /** Forgets a run that has ended, and removes what is left of its files. */
   async remove({ choice, destination }: Run): Promise<void> {
     this.#runs.delete(keyOf(choice));
-    fs.rmSync(destination.log, { force: true });
+    for (const file of [destination.log, recordBeside(destination.log)])
+      fs.rmSync(file, { force: true });
     if (fs.existsSync(destination.folder)) await removeTree(destination.folder);
   }
 

@@ -3,17 +3,23 @@ import type { ArtifactRule } from '../config/schema.ts';
 /** The commit of each module that a build is made against, in dependency order. */
 export type Pins = Readonly<Record<string, string>>;
 
-/** What drives a build: written before it starts, and enough to do it again. It is public. */
-export interface BuildRecord {
+/** How a module is built, whatever the commit. */
+export interface RecordedRecipe {
   module: string;
-  variant: string;
-  commit: string;
-  dependencies: Pins;
   /** A script in the home is named by its SHA-256 sum; one in the repository by its path alone. */
   script: { name: string; sha256?: string };
   env: Record<string, string>;
   /** The names of further variables, whose values are secret. */
   withheld: string[];
+}
+
+/** What drives a build: written before it starts, and enough to do it again. It is public. */
+export interface BuildRecord extends RecordedRecipe {
+  variant: string;
+  commit: string;
+  dependencies: Pins;
+  /** How each of them was built and against which others, in dependency order. */
+  dependencyRecipes?: (RecordedRecipe & { against: string[] })[];
   tests: Record<string, string>;
   artifacts: ArtifactRule[];
   timeoutMs: number;

@@ -22,6 +22,7 @@ export function tidyResults(store: ResultStore): void {
       else if (winner === 'pass' && state === 'fail') dropOutdoneFailure(store, id);
     }
   }
+  for (const id of listing.fail) if (store.stateOf(id) === 'fail') bringToPresent(store, id);
   const recorded = namesIn(home, layout.attempts()).map((name) => name.replace(/\.json$/, ''));
   for (const id of recorded) {
     if (!store.stateOf(id) && isResultId(id)) removeFurtherFiles(store, id);
@@ -33,4 +34,12 @@ function dropOutdoneFailure(store: ResultStore, id: string): void {
   const isKept = store.get(id)?.attempts.some((attempt) => attempt.outcome === 'fail');
   if (isKept) fs.rmSync(store.pathOf(store.layout.result('fail', id)));
   else setAside(store, store.read(id, 'fail'));
+}
+
+/** No pass could ever be newer than a failure that is dated in the future, as by a copy from elsewhere. */
+function bringToPresent(store: ResultStore, id: string): void {
+  const now = new Date();
+  if (store.timeOf(id) <= now.getTime() + 1) return;
+  fs.utimesSync(store.pathOf(store.layout.result('fail', id)), now, now);
+  store.note(id, 'fail');
 }

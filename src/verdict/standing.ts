@@ -1,7 +1,7 @@
 import type { Ref } from '../git/list-refs.ts';
 import type { Outcome } from '../results/attempt.ts';
 import type { Pins } from '../results/build-record.ts';
-import { resultId } from '../results/layout.ts';
+import { commitOf, resultId } from '../results/layout.ts';
 import type { Finding } from '../search/finding.ts';
 import type { Ledger } from './inventory.ts';
 import type { Source } from './source.ts';
@@ -16,6 +16,12 @@ export interface Point {
 
 export function pointAt(ledger: Ledger, commit: string, pins: Pins = {}): Point {
   return { ledger, commit, pins, id: resultId(commit, pins) };
+}
+
+/** The point that has this result. Its pins are empty if the record is lost. */
+export function pointOfResult(ledger: Ledger, id: string): Point {
+  const pins = ledger.store.get(id)?.attempts.at(-1)?.record?.dependencies ?? {};
+  return { ledger, commit: commitOf(id), pins, id };
 }
 
 /** Tells a point from those of every target. */

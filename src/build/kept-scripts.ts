@@ -1,0 +1,20 @@
+// A record names its script by a sum. The script itself stays private: it may hold a password.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { unlessMissing } from '../host/errors.ts';
+import { type Recipe, sumOfScript } from './recipe.ts';
+
+const folderOf = (home: Home) => join(home.state, 'scripts');
+
+export function keepScript(home: Home, { script: { sha256 }, bytes }: Recipe): void {
+  if (!sha256 || !bytes || readKeptScript(home, sha256)) return;
+  fs.mkdirSync(folderOf(home), { recursive: true });
+  fs.writeFileSync(join(folderOf(home), sha256), bytes, { mode: 0o600 });
+}
+
+/** Undefined unless it is there whole. */
+export function readKeptScript(home: Home, sha256: string): Buffer | undefined {
+  const bytes = unlessMissing(() => fs.readFileSync(join(folderOf(home), sha256)));
+  return bytes && sumOfScript(bytes) === sha256 ? bytes : undefined;
+}

@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+
+// Other systems' own files, which change on every update and are no part of the source.
+const PASSED_OVER = new Set(['.git', '.hg', '.svn', '.bzr', '_darcs', 'CVS']);
+
+export interface FolderEntry {
+  path: string;
+  mode: '100644' | '100755' | '120000';
+  /** Changes whenever the file does. */
+  stamp: string;
+}
+
+/** The files and links under `root`, less the folder `except`. */
+export function scanFolder(root: string, except: string, folder = ''): FolderEntry[] {
+  return fs
+    .readdirSync(join(root, folder))
+    .sort()
+    .flatMap((name): FolderEntry[] => {
+      const path = join(folder, name);
+      const stats = fs.lstatSync(join(root, path), { throwIfNoEntry: false });
+      if (!stats || PASSED_OVER.has(name) || join(root, path) === except) return [];
+      if (stats.isDirectory()) return scanFolder(root, except, path);
+      if (!stats.isFile() && !stats.isSymbolicLink()) return [];
+      const mode = stats.isSymbolicLink() ? '120000' : stats.mode & 0o100 ? '100755' : '100644';
+      return [
+        { path, mode, stamp: `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` },
+      ];
+    });
+}

@@ -1,0 +1,60 @@
+import fs from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { Home } from '../../config/home.ts';
+import { formatDuration } from '../../config/quantities.ts';
+import type { ModuleSettings } from '../../config/schema.ts';
+import { digest } from '../../host/digest.ts';
+import { Trouble } from '../../host/errors.ts';
+import { runLimited } from '../../host/run-limited.ts';
+import { unattendedEnvironment } from '../environment.ts';
+import { isLocalUrl } from '../remotes.ts';
+import { clearRemains } from '../stale-locks.ts';
+import { BRIDGES } from './bridges.ts';
+import { locateSource } from './locate.ts';
+import { snapshotFolder } from './snapshot.ts';
+
+export interface SourceOptions {
+  timeoutMs: number;
+  signal: AbortSignal;
+}
+
+/** Brings a module's source up to date, and returns the git repository that its clone fetches from. */
+export async function updateSource(
+  home: Home,
+  name: string,
+  module: ModuleSettings,
+  options: SourceOptions,
+): Promise<string> {
+  if (module.sync) await runSync(home, module.sync, module.source, options);
+  const { kind, address } = locateSource(home.root, module);
+  if (kind === 'git') return address;
+  // Not a cache: a folder's earlier states are nowhere else. A folder that moves keeps its history.
+  const folder = join(
+    home.state,
+    'sources',
+    `${name}-${kind === 'folder' ? kind : digest(address).slice(0, 8)}`,
+  );
+  const mirror = { folder, gitDir: join(folder, '.git'), signal: options.signal };
+  if (fs.existsSync(mirror.gitDir)) clearRemains(mirror.gitDir);
+  if (kind === 'folder') await snapshotFolder(mirror, address, home.root);
+  else await BRIDGES[kind](mirror, address, options.timeoutMs);
+  return folder;
+}
+
+async function runSync(
+  home: Home,
+  command: string,
+  source: string,
+  options: SourceOptions,
+): Promise<void> {
+  const cwd =
+    isLocalUrl(source) && !source.includes('://') ? resolve(home.root, source) : home.root;
+  fs.mkdirSync(cwd, { recursive: true });
+  const env = { ...unattendedEnvironment(), LC_ALL: process.env.LC_ALL, FIRSTBAD_HOME: home.root };
+  const ran = await runLimited('/bin/sh', ['-c', command], { cwd, env, ...options });
+  if (ran.exitCode === 0) return;
+  const how = ran.timedOut
+    ? `timed out after ${formatDuration(options.timeoutMs)}`
+    : `failed with exit code ${ran.exitCode}`;
+  throw new Trouble(`the sync command ${how}: ${ran.stderr.split('\n').slice(-10).join('\n')}`);
+}
