@@ -1,3 +1,24 @@
 import type { Command } from 'commander';
+import { addExamples, EXIT, print, projectOf, terminal } from './context.ts';
 
-export function define(_command: Command): void {}
+export function define(command: Command): void {
+  command
+    .summary('show how every ref stands, and who broke what')
+    .description(
+      'Shows how every branch and tag stands, and who broke what. It neither fetches nor builds.',
+    )
+    .option('--json', 'print what out/status.json would hold')
+    .option('--check', 'exit with 1 if some tip fails')
+    .action(showStatus);
+  addExamples(command, 'status', 'status --json', 'status --check');
+}
+
+async function showStatus(flags: { json?: boolean; check?: boolean }, command: Command) {
+  const { readStatus } = await import('./read-status.ts');
+  const { renderStatusJson } = await import('../report/status-json.ts');
+  const { renderStatus } = await import('../report/terminal.ts');
+  const project = await projectOf(command);
+  const status = await readStatus(project);
+  print(flags.json ? renderStatusJson(status) : renderStatus(status, terminal()));
+  if (flags.check && status.summary.fail > 0) process.exitCode = EXIT.someTipFails;
+}

@@ -22,6 +22,9 @@ export const STATE_WORDS: Record<ShownState | CellState, string> = {
   untested: 'untested',
 };
 
+/** Of one build, where `STATE_WORDS` are of a ref. */
+export const OUTCOME_WORDS = { pass: 'passed', fail: 'failed', skip: 'skipped' };
+
 export const PURPOSE_WORDS: Record<BuildStatus['purpose'], string> = {
   tip: 'the tip',
   probe: 'a step of the search',

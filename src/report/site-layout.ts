@@ -2,6 +2,9 @@
 import { posix } from 'node:path';
 import type { Layout } from '../results/layout.ts';
 
+/** Where `firstbad serve` listens by default. */
+export const SERVE_PORT = 8417;
+
 export const INDEX_FILE = 'index.html';
 export const STATUS_FILE = 'status.json';
 

@@ -1,0 +1,5 @@
+// The bundler inlines a stylesheet as a string.
+declare module '*.css' {
+  const text: string;
+  export default text;
+}
