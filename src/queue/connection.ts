@@ -1,0 +1,63 @@
+import { Redis } from 'ioredis';
+import { messageOf } from '../host/errors.ts';
+import { shellQuote } from '../host/shell-quote.ts';
+import { hideCredentials } from '../logs/credentials.ts';
+
+export interface Connection {
+  redis: Redis;
+  /** Fit to be printed: it has no password. */
+  address: string;
+  /** The last thing that went wrong since Redis was last ready. */
+  complaint?: string;
+}
+
+const RECONNECT_MS = 250;
+// Finds a connection that broke without a word. It is above the longest blocking read, 10 s.
+const SILENCE_MS = 30_000;
+// The library's default would keep the process alive for 2 s after a connection that was down.
+const DISCONNECT_MS = 50;
+
+/** Reconnects for ever, and meanwhile holds commands back, as BullMQ needs. */
+export function connect(url: string): Connection {
+  const parsed = new URL(url);
+  const redis = new Redis(parsed.href, {
+    maxRetriesPerRequest: null,
+    retryStrategy: () => RECONNECT_MS,
+    socketTimeout: SILENCE_MS,
+    disconnectTimeout: DISCONNECT_MS,
+    disableClientInfo: true,
+    // No server may send this client to another address.
+    maintNotifications: 'disabled',
+  });
+  const connection: Connection = { redis, address: addressOf(parsed) };
+  redis.on('error', (error) => {
+    // For a name with several addresses, Node gives an error without a message.
+    const cause = error instanceof AggregateError ? error.errors[0] : error;
+    connection.complaint = hideCredentials(messageOf(cause));
+  });
+  redis.on('ready', () => {
+    connection.complaint = undefined;
+  });
+  return connection;
+}
+
+function addressOf({ protocol, username, password, host, pathname }: URL): string {
+  const user = password ? `${username}:PASSWORD@` : username && 'USER@';
+  return `${protocol}//${user}${host}${pathname}`;
+}
+
+export function describeOutage({ address, complaint = 'no answer' }: Connection): string {
+  return `cannot reach Redis at ${address} (${complaint}); start it, or mend the queue's address`;
+}
+
+export function workerCommand({ address }: Connection, label?: string): string {
+  return `firstbad worker --queue ${shellQuote(address)}${label ? ` --label ${label}` : ''}`;
+}
+
+/** For BullMQ's objects, which repeat the errors of their connection. */
+export function ignoreErrors<T extends { on(event: 'error', listener: () => void): unknown }>(
+  emitter: T,
+): T {
+  emitter.on('error', () => {});
+  return emitter;
+}

@@ -1,0 +1,87 @@
+import { basename } from 'node:path';
+import type { Redis } from 'ioredis';
+import type { Built, Destination, Job } from '../build/job.ts';
+import { digest } from '../host/digest.ts';
+import type { BuildRecord } from '../results/build-record.ts';
+import { receive, Sender } from './channel.ts';
+import { OutputReceiver } from './output-receiver.ts';
+import { type Ending, Interrupted, listsOf, Refused } from './protocol.ts';
+import type { Scope } from './scope.ts';
+import { sendTree } from './send-tree.ts';
+
+export interface Session {
+  redis: Redis;
+  session: string;
+  keepMs: number;
+}
+
+// Spread first too, so that the order of the keys is the same whoever parsed the record.
+const UNASKED = { counter: 0, timestamp: 0, platform: '' };
+
+/**
+ * A digest of what a record asks for. The rest may differ in the record that really drove a build:
+ * an earlier cycle may have ordered it, and the platform is the worker's.
+ */
+export function digestOfAsk(record: object): string {
+  return digest({ ...UNASKED, ...record, ...UNASKED });
+}
+
+/** The home's side of a session: hands over installed files, and takes in what the build leaves. */
+export async function followSession(
+  { redis, session, keepMs }: Session,
+  job: Job,
+  destination: Destination,
+  scope: Scope,
+): Promise<Built> {
+  const lists = listsOf(session);
+  const output = new OutputReceiver(job, destination);
+  // What to add to the worker's clock to get ours. The quickest piece tells it best.
+  let clockOffset = Number.POSITIVE_INFINITY;
+  let hasAsked = false;
+  try {
+    for await (const piece of receive(redis, lists.toHome, scope.signal)) {
+      if (!piece) continue;
+      clockOffset = Math.min(clockOffset, performance.now() - piece.sentAt);
+      for (const { message, bytes } of piece.messages) {
+        if (message.kind === 'new-session') throw new Interrupted('the worker lost a piece');
+        if (message.kind === 'end') {
+          const times = timesOf(message, piece.sentAt, clockOffset);
+          return { ...factsOf(message, job), ...times, artifacts: output.finish(message) };
+        }
+        if (message.kind !== 'need' || hasAsked) output.take(message, bytes);
+        else {
+          hasAsked = true;
+          const sender = new Sender(redis, lists.toWorker, keepMs, scope.signal);
+          scope.spawn(sendInstalled(sender, job, message.names));
+        }
+      }
+    }
+    throw new Interrupted('the session ended');
+  } finally {
+    output.close();
+  }
+}
+
+async function sendInstalled(sender: Sender, job: Job, names: string[]): Promise<void> {
+  for (const folder of job.installed.filter((one) => names.includes(basename(one)))) {
+    await sendTree(sender, folder);
+    await sender.send({ kind: 'installed' });
+  }
+  await sender.flush();
+}
+
+function factsOf(ending: Ending, job: Job) {
+  if (digestOfAsk(ending.record) !== digestOfAsk(job.record))
+    throw new Refused('the record of another build');
+  const { counter, timestamp, platform } = ending.record;
+  const record: BuildRecord = { ...job.record, counter, timestamp, platform };
+  const { outcome, exitCode, reason, namedTests, roots, worker } = ending;
+  return { record, outcome, exitCode, reason, namedTests, roots, worker };
+}
+
+function timesOf({ endedAt, durationMs }: Ending, sentAt: number, clockOffset: number) {
+  const agoMs = performance.now() - (endedAt + clockOffset);
+  if (endedAt > sentAt || agoMs + durationMs > Date.now()) throw new Refused('an impossible time');
+  const ended = Math.round(Date.now() - agoMs);
+  return { startedAt: ended - Math.round(durationMs), endedAt: ended };
+}

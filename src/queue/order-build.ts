@@ -1,0 +1,113 @@
+import { randomUUID } from 'node:crypto';
+import { basename } from 'node:path';
+import type { Queue } from 'bullmq';
+import type { Redis } from 'ioredis';
+import type { Built, Destination, Job } from '../build/job.ts';
+import { digest } from '../host/digest.ts';
+import { Trouble } from '../host/errors.ts';
+import { digestOfAsk, followSession } from './follow-session.ts';
+import {
+  FORMAT,
+  Interrupted,
+  listsOf,
+  type Order,
+  orderKey,
+  parseOrder,
+  spellOrder,
+  type Ticket,
+} from './protocol.ts';
+import { inScope, pause, within } from './scope.ts';
+
+const RENEW_MS = 500;
+// A second try lets another worker step in for one whose disk is full or whose fetch fails.
+const ATTEMPTS = 2;
+// Far more restarts than one build meets; past it, something is wrong for good.
+const MOST_SESSIONS = 25;
+const REASON_LENGTH = 4000;
+
+export interface Desk {
+  redis: Redis;
+  queue: Queue<Ticket>;
+  /** Tells this home from the others. */
+  home: string;
+  keepMs: number;
+}
+
+/** A build as the home orders it. A later cycle that orders the same takes over where this left off. */
+export class BuildOrder {
+  readonly #ticket: Ticket;
+  #order: Order | undefined;
+
+  constructor(
+    private readonly desk: Desk,
+    private readonly job: Job,
+  ) {
+    const { home } = desk;
+    const name = digest([home, job.key, digestOfAsk(job.record), job.workerLabel, job.installs]);
+    const installed = job.installed.map((folder) => basename(folder));
+    this.#ticket = { format: FORMAT, home, order: orderKey(name), job: { ...job, installed } };
+  }
+
+  async follow(destination: Destination, signal: AbortSignal): Promise<Built> {
+    for (let sessions = 1; ; sessions++) {
+      try {
+        return await inScope(signal, async (scope) => {
+          const order = await this.#place(scope.signal);
+          scope.spawn(this.#renew(order, scope.signal));
+          return followSession({ ...this.desk, ...order }, this.job, destination, scope);
+        });
+      } catch (error) {
+        if (!(error instanceof Interrupted)) throw error;
+        if (sessions === MOST_SESSIONS)
+          throw new Trouble(`the build's output broke off ${sessions} times: ${error.message}`);
+      }
+    }
+  }
+
+  /** Ends the job wherever it is. A worker that has it sees that its order is gone. */
+  async withdraw(): Promise<void> {
+    const { redis, queue } = this.desk;
+    if (!this.#order) return;
+    const lists = Object.values(listsOf(this.#order.session));
+    await Promise.all([redis.del(this.#ticket.order, ...lists), queue.remove(this.#order.jobId)]);
+  }
+
+  /** Withdraws the job unless a worker has it: one that is only cut off may still finish it. */
+  async withdrawIfIdle(): Promise<void> {
+    if (this.#order && (await this.desk.queue.remove(this.#order.jobId))) await this.withdraw();
+  }
+
+  /** Opens a new session, with the job that is already there or else a new one. */
+  async #place(signal: AbortSignal): Promise<Order> {
+    const { redis, queue, keepMs } = this.desk;
+    const earlier = parseOrder(await within(signal, redis.get(this.#ticket.order)));
+    const isThere = earlier && (await this.#isUnderWay(earlier, signal));
+    const order = { jobId: isThere ? earlier.jobId : randomUUID(), session: randomUUID() };
+    this.#order = order;
+    // The order first: a worker drops a job that has none.
+    await within(signal, redis.set(this.#ticket.order, spellOrder(order), 'PX', keepMs));
+    if (earlier) await within(signal, redis.del(Object.values(listsOf(earlier.session))));
+    if (isThere) return order;
+    if (earlier) await within(signal, queue.remove(earlier.jobId));
+    const options = { attempts: ATTEMPTS, removeOnComplete: true, stackTraceLimit: 0 };
+    await within(signal, queue.add('build', this.#ticket, { jobId: order.jobId, ...options }));
+    return order;
+  }
+
+  async #isUnderWay({ jobId }: Order, signal: AbortSignal): Promise<boolean> {
+    const state = await within(signal, this.desk.queue.getJobState(jobId));
+    return state === 'waiting' || state === 'active';
+  }
+
+  /** Keeps the order from expiring, and throws when the job has failed or is gone. */
+  async #renew(order: Order, signal: AbortSignal): Promise<never> {
+    const { redis, queue, keepMs } = this.desk;
+    do {
+      await pause(signal, RENEW_MS);
+      await within(signal, redis.set(this.#ticket.order, spellOrder(order), 'PX', keepMs));
+    } while (await this.#isUnderWay(order, signal));
+    const reason = (await within(signal, queue.getJob(order.jobId)))?.failedReason;
+    if (!reason) throw new Interrupted('Redis lost the job');
+    throw new Trouble(reason.slice(0, REASON_LENGTH).replace(/[^\P{Cc}\n]/gu, ' '));
+  }
+}

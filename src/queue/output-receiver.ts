@@ -1,0 +1,129 @@
+import { createHash, type Hash } from 'node:crypto';
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { type Destination, type Job, OUTPUT } from '../build/job.ts';
+import { makePublicFolder } from '../host/atomic-write.ts';
+import { TEST_RESULTS_LIMIT } from '../logs/test-results.ts';
+import type { Artifact } from '../results/attempt.ts';
+import { namedTestLogName, SUMS_FILE } from '../results/layout.ts';
+import { type Ending, type Message, Refused } from './protocol.ts';
+import { isOfTree, quote, type TreeMessage, TreeWriter } from './tree-writer.ts';
+
+// A log that was cut has a line that says so, on top of its limit.
+const CUT_MARK_BYTES = 1024;
+// A mask can be longer than the secret that it hides.
+const LONGEST_TEST_REPORT = 2 * TEST_RESULTS_LIMIT;
+// The home holds their list in memory, and in the attempt's record.
+const MOST_ARTIFACTS = 50_000;
+
+type Entry = Exclude<TreeMessage, { kind: 'data' }>;
+
+/** Writes what a worker returns to the destination, and refuses all that no build could leave. */
+export class OutputReceiver {
+  readonly #log: number;
+  readonly #logLimit: number;
+  readonly #tree: TreeWriter;
+  #logBytes = 0;
+  /** The artifacts' files that the worker has sent, and has not listed yet. */
+  readonly #unlisted = new Map<string, { size: number; hash: Hash }>();
+  #hash: Hash | undefined;
+  readonly #artifacts: Artifact[] = [];
+
+  constructor(
+    private readonly job: Job,
+    private readonly destination: Destination,
+  ) {
+    fs.rmSync(destination.folder, { recursive: true, force: true });
+    makePublicFolder(dirname(destination.log));
+    this.#tree = new TreeWriter(destination.folder);
+    this.#logLimit = job.logLimit + CUT_MARK_BYTES;
+    this.#log = fs.openSync(destination.log, 'a');
+    fs.fchmodSync(this.#log, 0o644);
+    this.#clearLog();
+  }
+
+  take(message: Message, bytes: Buffer): void {
+    if (message.kind === 'log') this.#appendToLog(bytes);
+    else if (message.kind === 'clear-log') this.#clearLog();
+    else if (message.kind === 'artifact') this.#list(message);
+    else if (!isOfTree(message)) throw new Refused(`an unexpected "${message.kind}"`);
+    else {
+      if (message.kind === 'data') this.#hash?.update(bytes);
+      else this.#admit(message);
+      this.#tree.write(message, bytes);
+    }
+  }
+
+  /** Checks that the files are those of a build that ended so. */
+  finish({ outcome, namedTests }: Ending): Artifact[] {
+    this.#tree.finish();
+    const has = (name: string) => fs.existsSync(join(this.destination.folder, name));
+    const names = Object.keys(this.job.record.tests);
+    const ranAll = namedTests.map(({ name }) => name).join() === names.join();
+    if (!ranAll && (namedTests.length > 0 || outcome === 'pass'))
+      throw new Refused('other tests than those of the job');
+    if (!namedTests.every(({ name }) => has(namedTestLogName(name))))
+      throw new Refused('a test without its log');
+    if (outcome === 'pass' && namedTests.some((test) => test.outcome === 'fail'))
+      throw new Refused('a pass with a test that failed');
+    if (this.#unlisted.size > 0) throw new Refused('an artifact without its sum');
+    if (outcome !== 'pass' && (has(OUTPUT.artifacts) || has(OUTPUT.installed)))
+      throw new Refused('the products of a build that did not pass');
+    if (outcome === 'pass' && this.job.installs && !has(OUTPUT.installed))
+      throw new Refused('a pass without its installed files');
+    return this.#artifacts;
+  }
+
+  close(): void {
+    this.#tree.close();
+    fs.closeSync(this.#log);
+  }
+
+  #clearLog(): void {
+    fs.ftruncateSync(this.#log);
+    this.#logBytes = 0;
+  }
+
+  #appendToLog(bytes: Buffer): void {
+    this.#logBytes += bytes.length;
+    if (this.#logBytes > this.#logLimit) throw new Refused('a log that is longer than logLimit');
+    fs.appendFileSync(this.#log, bytes);
+  }
+
+  #admit(entry: Entry): void {
+    if (!this.#isAllowed(entry)) throw new Refused(`the ${entry.kind} ${quote(entry.path)}`);
+    this.#hash = undefined;
+    if (entry.kind !== 'file' || !entry.path.startsWith(`${OUTPUT.artifacts}/`)) return;
+    if (this.#unlisted.size + this.#artifacts.length === MOST_ARTIFACTS)
+      throw new Refused(`over ${MOST_ARTIFACTS} artifacts; have the build put them in an archive`);
+    this.#hash = createHash('sha256');
+    this.#unlisted.set(entry.path, { size: entry.size, hash: this.#hash });
+  }
+
+  #isAllowed(entry: Entry): boolean {
+    const [top, inner] = entry.path.split('/');
+    const isFolderOrInside = inner !== undefined || entry.kind === 'folder';
+    // Links are safe among installed files, which are never published and never followed.
+    if (top === OUTPUT.installed) return this.job.installs && isFolderOrInside;
+    if (top === OUTPUT.artifacts) {
+      const breaksSums = inner === SUMS_FILE || /[\n\r\\]/.test(entry.path);
+      return isFolderOrInside && entry.kind !== 'link' && !breaksSums;
+    }
+    if (entry.kind !== 'file') return false;
+    if (entry.path === OUTPUT.testReport) return entry.size <= LONGEST_TEST_REPORT;
+    const testLogs = Object.keys(this.job.record.tests).map(namedTestLogName);
+    return testLogs.includes(entry.path) && entry.size <= this.#logLimit;
+  }
+
+  #list({ path, label, size, sha256 }: Artifact): void {
+    const key = `${OUTPUT.artifacts}/${path}`;
+    const sent = this.#unlisted.get(key);
+    this.#tree.finish();
+    this.#unlisted.delete(key);
+    if (sent?.size !== size || sent.hash.digest('hex') !== sha256)
+      throw new Refused(`the artifact ${quote(path)}, which is missing or differs from its sum`);
+    if (label !== undefined && !this.job.record.artifacts.some((rule) => rule.label === label))
+      throw new Refused(`the unknown label ${quote(label)}`);
+    this.#artifacts.push({ path, label, size, sha256 });
+  }
+}

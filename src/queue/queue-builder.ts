@@ -1,0 +1,111 @@
+import fs from 'node:fs';
+import { hostname } from 'node:os';
+import { resolve } from 'node:path';
+import { Queue } from 'bullmq';
+import type { Builder, Built, Destination, Job } from '../build/job.ts';
+import type { Home } from '../config/home.ts';
+import type { Project } from '../config/project.ts';
+import { DAY } from '../config/quantities.ts';
+import { isLocalUrl } from '../git/remotes.ts';
+import { digest } from '../host/digest.ts';
+import { messageOf, Trouble } from '../host/errors.ts';
+import { connect, ignoreErrors } from './connection.ts';
+import { freeSlots } from './free-slots.ts';
+import { BuildOrder } from './order-build.ts';
+import { PREFIX, queueOf, Refused, type Ticket } from './protocol.ts';
+import { Roster } from './roster.ts';
+import { atMost, inScope } from './scope.ts';
+import { readTiming } from './timing.ts';
+
+// How long a farewell may wait for Redis. What it leaves undone expires by itself.
+const FAREWELL_MS = 1000;
+// BullMQ keeps a history of events, which nothing here reads.
+const EVENTS_KEPT = 100;
+// A home that still wants a job so old orders it again.
+const LEFTOVER_MS = DAY;
+
+/** Hands builds to workers, through the Redis of the `queue` setting. */
+export async function queueBuilder(project: Project): Promise<Builder> {
+  const { patienceMs, keepMs } = readTiming();
+  const home = identify(project.home);
+  const connection = connect(project.settings.queue as string);
+  const { redis } = connection;
+  const roster = new Roster(connection);
+  const queues = new Map<string, Queue<Ticket>>();
+  const running: (string | undefined)[] = [];
+
+  function openQueue(name: string): Queue<Ticket> {
+    const streams = { events: { maxLen: EVENTS_KEPT } };
+    const queue = new Queue<Ticket>(name, { connection: redis, prefix: PREFIX, streams });
+    queues.set(name, ignoreErrors(queue));
+    for (const state of ['wait', 'failed'] as const)
+      queue.clean(LEFTOVER_MS, 0, state).catch(() => {});
+    return queue;
+  }
+
+  async function build(job: Job, destination: Destination, signal: AbortSignal): Promise<Built> {
+    const name = queueOf(job.workerLabel);
+    const queue = queues.get(name) ?? openQueue(name);
+    const order = new BuildOrder({ redis, queue, home, keepMs }, withFullPaths(job, project));
+    let isUnserved = false;
+    try {
+      return await inScope(signal, (scope) => {
+        scope.spawn(
+          roster.watch(job.workerLabel, patienceMs, scope.signal).finally(() => {
+            isUnserved = !scope.signal.aborted;
+          }),
+        );
+        return order.follow(destination, scope.signal);
+      });
+    } catch (error) {
+      signal.throwIfAborted();
+      throw asTrouble(error, connection.address);
+    } finally {
+      // While Redis is away the home cannot tell whether a worker has the job, so it stays.
+      if (!isUnserved) await atMost(FAREWELL_MS, order.withdraw());
+      else if (redis.status === 'ready') await atMost(FAREWELL_MS, order.withdrawIfIdle());
+    }
+  }
+
+  await roster.open();
+  return {
+    freeSlots(label) {
+      const allowed = (project.settings.jobs ?? Number.POSITIVE_INFINITY) - running.length;
+      return Math.max(0, Math.min(allowed, freeSlots(roster.offers, running, label)));
+    },
+    async build(job, destination, signal) {
+      running.push(job.workerLabel);
+      try {
+        return await build(job, destination, signal);
+      } finally {
+        running.splice(running.indexOf(job.workerLabel), 1);
+      }
+    },
+    async close() {
+      await roster.close();
+      // The queues have no connection or timer of their own.
+      redis.disconnect();
+    },
+  };
+}
+
+/** Nothing in the home's files goes into it, so that a copy of the home is another home. */
+function identify({ root }: Home): string {
+  return digest([hostname(), fs.realpathSync(root), fs.statSync(root).ino]);
+}
+
+/** Git reads a remote's relative path from the clone, and a worker stands elsewhere. */
+function withFullPaths(job: Job, { modules, home }: Project): Job {
+  const clone = modules.find(({ name }) => name === job.record.module)?.clone ?? home.root;
+  const isRelative = (source: string) => isLocalUrl(source) && !/^(\/|~|file:)/.test(source);
+  const sources = job.sources.map((one) => (isRelative(one) ? resolve(clone, one) : one));
+  return { ...job, sources };
+}
+
+function asTrouble(error: unknown, address: string): Trouble {
+  if (error instanceof Trouble) return error;
+  if (error instanceof Refused)
+    return new Trouble(`refused what a worker returned: ${error.message}`);
+  const isFromRedis = error instanceof Error && error.name === 'ReplyError';
+  return new Trouble(`${isFromRedis ? `Redis at ${address}: ` : ''}${messageOf(error)}`);
+}

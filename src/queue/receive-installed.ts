@@ -1,0 +1,47 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Piece } from './channel.ts';
+import { Interrupted, Refused } from './protocol.ts';
+import { isOfTree, TreeWriter } from './tree-writer.ts';
+import { touch } from './worker-folder.ts';
+
+/** Takes a tree from the home for each of `folders`. Each appears whole or not at all. */
+export async function receiveInstalled(
+  pieces: AsyncIterable<Piece | undefined>,
+  folders: string[],
+  scratch: string,
+  patienceMs: number,
+): Promise<void> {
+  const awaited = [...folders];
+  const newDraft = () => fs.mkdtempSync(join(scratch, 'installed-'));
+  let draft = newDraft();
+  let writer = new TreeWriter(draft);
+  let heardAt = performance.now();
+  try {
+    for await (const piece of pieces) {
+      if (piece) heardAt = performance.now();
+      else if (performance.now() - heardAt > patienceMs)
+        throw new Interrupted('the home is silent');
+      for (const { message, bytes } of piece?.messages ?? []) {
+        if (isOfTree(message)) writer.write(message, bytes);
+        else if (message.kind !== 'installed') throw new Refused(`unexpected "${message.kind}"`);
+        else {
+          writer.finish();
+          keep(draft, awaited.shift() as string);
+          if (awaited.length === 0) return;
+          draft = newDraft();
+          writer = new TreeWriter(draft);
+        }
+      }
+    }
+  } finally {
+    writer.close();
+  }
+}
+
+function keep(draft: string, folder: string): void {
+  // Another job may have been quicker.
+  if (touch(folder)) return;
+  fs.mkdirSync(dirname(folder), { recursive: true });
+  fs.renameSync(draft, folder);
+}

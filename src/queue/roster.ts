@@ -1,0 +1,111 @@
+// Who the living workers are. Each listens on one more BullMQ queue, which never gets a job. BullMQ
+// lists that queue's workers by name, with how long each has been silent.
+import { randomUUID } from 'node:crypto';
+import { Queue, Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
+import { messageOf, Trouble } from '../host/errors.ts';
+import { type Connection, describeOutage, ignoreErrors, workerCommand } from './connection.ts';
+import { PREFIX } from './protocol.ts';
+import { atMost, pause, Scope, within } from './scope.ts';
+
+const ROSTER = 'roster';
+const NAME = /:w:[\w-]+\/(\d{1,3})\/(\d+)\/(.*)$/;
+const POLL_MS = 500;
+// A Redis that is up answers at once; for one that is not, the first build does the waiting.
+const FIRST_ANSWER_MS = 1000;
+// A worker is heard several times in a lease, and more often than its connection's time limit.
+const BEATS_PER_LEASE = 4;
+const LONGEST_BEAT_SECONDS = 5;
+
+/** What one worker can take. */
+export interface Offer {
+  jobs: number;
+  labels: string[];
+}
+
+export const takes = ({ labels }: Offer, label?: string) => !label || labels.includes(label);
+
+/** Puts this worker on the roster, until the result is closed. */
+export function enrol(redis: Redis, { jobs, labels }: Offer, leaseMs: number): Worker {
+  const leaseSeconds = Math.ceil(leaseMs / 1000);
+  return ignoreErrors(
+    new Worker(ROSTER, async () => {}, {
+      connection: redis,
+      prefix: PREFIX,
+      name: [randomUUID(), jobs, leaseSeconds, labels.join()].join('/'),
+      drainDelay: Math.min(leaseSeconds / BEATS_PER_LEASE, LONGEST_BEAT_SECONDS),
+      runRetryDelay: POLL_MS,
+      skipStalledCheck: true,
+      skipLockRenewal: true,
+    }),
+  );
+}
+
+/** The home's view of the roster, kept fresh. */
+export class Roster {
+  offers: Offer[] = [];
+  /** Counts Redis's answers. */
+  #answers = 0;
+  readonly #queue: Queue;
+  readonly #scope = new Scope();
+
+  constructor(private readonly connection: Connection) {
+    const options = { connection: connection.redis, prefix: PREFIX, skipMetasUpdate: true };
+    this.#queue = ignoreErrors(new Queue(ROSTER, options));
+  }
+
+  async open(): Promise<void> {
+    const first = this.#read();
+    this.#scope.spawn(this.#poll(first));
+    await atMost(FIRST_ANSWER_MS, first);
+  }
+
+  /** Throws Trouble once no worker could have taken a job with this label for `patienceMs`. */
+  async watch(label: string | undefined, patienceMs: number, signal: AbortSignal): Promise<never> {
+    // Counts turns, not time: a home that was busy or suspended has not been waiting.
+    for (let turns = 0, seen = this.#answers; turns * POLL_MS <= patienceMs; turns++) {
+      await pause(signal, POLL_MS);
+      if (this.#answers > seen && this.offers.some((offer) => takes(offer, label))) turns = 0;
+      seen = this.#answers;
+    }
+    const command = workerCommand(this.connection, label);
+    const isUp = this.connection.redis.status === 'ready' && !this.connection.complaint;
+    if (!isUp || this.offers.some((offer) => takes(offer, label)) || this.#answers === 0)
+      throw new Trouble(
+        `${describeOutage(this.connection)}. Builds need it, and a worker:\n  ${command}`,
+      );
+    const who = label ? `no worker with the label ${label}` : 'no worker';
+    throw new Trouble(
+      `${who} is running. Start one in an empty folder, on any host:\n  ${command}`,
+    );
+  }
+
+  async close(): Promise<void> {
+    await this.#scope.close();
+  }
+
+  async #poll(first: Promise<void>): Promise<never> {
+    const { signal } = this.#scope;
+    for (let reading = first; ; reading = this.#read()) {
+      await within(signal, reading);
+      await pause(signal, POLL_MS);
+    }
+  }
+
+  async #read(): Promise<void> {
+    try {
+      const clients = await this.#queue.getWorkers();
+      const database = Number(this.connection.redis.options.db);
+      this.offers = clients.flatMap(({ rawname = '', idle, db }) => {
+        const [, jobs, leaseSeconds, labels = ''] = NAME.exec(rawname) ?? [];
+        // Redis lists the clients of all its databases, and those whose host has lost power.
+        const counts = Number(db) === database && Number(idle) <= Number(leaseSeconds);
+        return counts ? { jobs: Number(jobs), labels: labels.split(',') } : [];
+      });
+      this.#answers++;
+      this.connection.complaint = undefined;
+    } catch (error) {
+      this.connection.complaint = messageOf(error);
+    }
+  }
+}

@@ -1,0 +1,175 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Job as QueuedJob } from 'bullmq';
+import type { Redis } from 'ioredis';
+import type { Built, Destination, Job } from '../build/job.ts';
+import { runJob } from '../build/run-job.ts';
+import type { Home } from '../config/home.ts';
+import { messageOf, Trouble } from '../host/errors.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import { receive, Sender } from './channel.ts';
+import { Interrupted, listsOf, parseOrder, type Ticket } from './protocol.ts';
+import { receiveInstalled } from './receive-installed.ts';
+import { inScope, pause, type Scope, within } from './scope.ts';
+import { type Finished, sendOutput } from './send-output.ts';
+import type { Slot } from './slots.ts';
+import type { Timing } from './timing.ts';
+import type { WorkerClones } from './worker-clones.ts';
+import { homeFor, installedFolder, jobsFolder, scriptName, touch } from './worker-folder.ts';
+
+// How soon a cancelled build is ended, and a new session is answered.
+const POLL_MS = 250;
+// After the last piece, empty ones follow at this pace, in case it was lost.
+const BEAT_MS = 1000;
+
+/** What all the jobs of one worker share. */
+export interface Workshop extends Timing {
+  redis: Redis;
+  home: Home;
+  clones: WorkerClones;
+  /** The worker's own, to be masked like the job's. */
+  secrets: string[];
+  onBuilt(built: Built): void;
+}
+
+/**
+ * Builds a job and offers its output, until the home withdraws its order or BullMQ gives the job
+ * to another worker. The slot is free again as soon as the build has ended.
+ */
+export async function serveJob(
+  queued: QueuedJob<Ticket>,
+  slot: Slot,
+  workshop: Workshop,
+  signal: AbortSignal,
+): Promise<void> {
+  const folder = fs.mkdtempSync(join(jobsFolder(workshop.home), 'job-'));
+  try {
+    await inScope(signal, (scope) => new Service(queued, slot, workshop, folder, scope).run());
+  } finally {
+    await removeTree(folder);
+  }
+}
+
+class Service {
+  readonly #ticket: Ticket;
+  readonly #output: Destination;
+  #build: Promise<Finished> | undefined;
+
+  constructor(
+    private readonly queued: QueuedJob<Ticket>,
+    private readonly slot: Slot,
+    private readonly workshop: Workshop,
+    private readonly folder: string,
+    private readonly scope: Scope,
+  ) {
+    this.#ticket = queued.data;
+    this.#output = { log: join(folder, 'log'), folder: join(folder, 'output') };
+  }
+
+  async run(): Promise<void> {
+    const { signal } = this.scope;
+    let session = await this.#currentSession();
+    while (session) {
+      const open: string = session;
+      session = await inScope(signal, async (talk) => {
+        talk.spawn(this.#talk(open, talk.signal));
+        for (;;) {
+          await pause(talk.signal, POLL_MS);
+          const current = await this.#currentSession();
+          if (current !== open) return current;
+        }
+      });
+      await within(signal, this.workshop.redis.del(Object.values(listsOf(open))));
+    }
+  }
+
+  /** Renews BullMQ's lock. Undefined once the job is not wanted, or not this worker's. */
+  async #currentSession(): Promise<string | undefined> {
+    const { redis, leaseMs } = this.workshop;
+    const answers = Promise.all([
+      this.queued.extendLock(this.queued.token as string, leaseMs),
+      redis.get(this.#ticket.order),
+    ]);
+    const [isOurs, text] = await within(this.scope.signal, answers);
+    const order = parseOrder(text);
+    return isOurs && order?.jobId === this.queued.id ? order?.session : undefined;
+  }
+
+  async #talk(session: string, signal: AbortSignal): Promise<never> {
+    const sender = new Sender(
+      this.workshop.redis,
+      listsOf(session).toHome,
+      this.workshop.keepMs,
+      signal,
+    );
+    try {
+      if (!this.#build) {
+        await this.#askForInstalled(session, sender);
+        this.#build = this.#runBuild();
+        this.scope.spawn(this.#build);
+      }
+      // Gives the home a reading of this worker's clock.
+      await sender.flush();
+      await sendOutput(sender, this.#output, this.#build);
+    } catch (error) {
+      if (!(error instanceof Interrupted)) throw error;
+      await sender.send({ kind: 'new-session' });
+      await sender.flush();
+    }
+    for (;;) {
+      await pause(signal, BEAT_MS);
+      await sender.flush();
+    }
+  }
+
+  #installedFolder = (name: string) => installedFolder(this.workshop.home, this.#ticket.home, name);
+
+  async #askForInstalled(session: string, sender: Sender): Promise<void> {
+    const { redis, patienceMs } = this.workshop;
+    const names = this.#ticket.job.installed.filter((name) => !touch(this.#installedFolder(name)));
+    if (names.length === 0) return;
+    await sender.send({ kind: 'need', names });
+    await sender.flush();
+    const pieces = receive(redis, listsOf(session).toWorker, sender.signal);
+    await receiveInstalled(pieces, names.map(this.#installedFolder), this.folder, patienceMs);
+  }
+
+  async #runBuild(): Promise<Finished> {
+    const { signal } = this.scope;
+    const ordered = this.#ticket.job;
+    const job = this.#asRunHere(ordered);
+    try {
+      const clone = await this.workshop.clones.provide(job, signal);
+      const home = homeFor(this.workshop.home, this.#ticket.home);
+      const before = performance.now();
+      const made = await runJob(job, { home, clone, slot: this.slot.number }, this.#output, signal);
+      const endedAt = performance.now();
+      this.slot.release();
+      const built = { ...made, record: { ...made.record, script: ordered.record.script } };
+      this.workshop.onBuilt(built);
+      return { built, endedAt, durationMs: durationOf(built, endedAt - before) };
+    } catch (error) {
+      signal.throwIfAborted();
+      throw new Trouble(
+        messageOf(error).replace(job.record.script.name, () => ordered.record.script.name),
+      );
+    }
+  }
+
+  #asRunHere(job: Job): Job {
+    const { script } = job.record;
+    const name = job.script === undefined ? script.name : scriptName(job.script);
+    const platform = `${process.platform}-${process.arch}`;
+    return {
+      ...job,
+      record: { ...job.record, script: { ...script, name }, platform },
+      installed: job.installed.map(this.#installedFolder),
+      secrets: [...job.secrets, ...this.workshop.secrets],
+    };
+  }
+}
+
+/** The build's own reading, unless the clock was set while it ran. */
+function durationOf({ startedAt, endedAt }: Built, measuredMs: number): number {
+  return endedAt < startedAt ? measuredMs : Math.min(endedAt - startedAt, measuredMs);
+}

@@ -1,0 +1,133 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Job } from '../build/job.ts';
+import type { Home } from '../config/home.ts';
+import { MINUTE } from '../config/quantities.ts';
+import { collectGarbage, fetchRemotes } from '../git/fetch.ts';
+import { type Clone, detachHead, gitDirOf, openClone } from '../git/open-repository.ts';
+import { listRemotes, projectNameOf, type Remote } from '../git/remotes.ts';
+import { git } from '../git/run-git.ts';
+import { clearRemains } from '../git/stale-locks.ts';
+import { digest } from '../host/digest.ts';
+import { messageOf, Trouble } from '../host/errors.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import { hideCredentials } from '../logs/credentials.ts';
+import { within } from './scope.ts';
+
+// A commit that is here needs no fetch, but a build may ask `git describe` for a newer tag.
+const FRESH_MS = MINUTE;
+// ... and that is not worth a long wait for a source that is down.
+const REFRESH_LIMIT_MS = 10_000;
+const SHA256_DIGITS = 64;
+
+/** A worker's clones, one for each project. */
+export class WorkerClones {
+  /** Fetches into one clone take turns. */
+  readonly #turns = new Map<string, Promise<unknown>>();
+  readonly #fetchedAt = new Map<string, number>();
+
+  constructor(private readonly home: Home) {}
+
+  /** The folder of a clone that has the job's commit. Throws Trouble if no source gives it. */
+  async provide(job: Job, signal: AbortSignal): Promise<string> {
+    const folder = join(this.home.root, nameOfClone(job));
+    const before = this.#turns.get(folder);
+    const done = (async () => {
+      if (before) await within(signal, before);
+      await this.#update(await openOrCreate(folder, job, !before, signal), job);
+    })();
+    this.#turns.set(
+      folder,
+      Promise.allSettled([before, done]).then(() => {}),
+    );
+    await done;
+    return folder;
+  }
+
+  async #update(clone: Clone, job: Job): Promise<void> {
+    const { commit } = job.record;
+    const had = await hasCommit(clone, commit);
+    const age = performance.now() - (this.#fetchedAt.get(clone.folder) ?? Number.NEGATIVE_INFINITY);
+    if (!had || age > FRESH_MS) {
+      const remotes = await setRemotes(clone, job.sources);
+      const limit = Math.min(job.fetchTimeoutMs, REFRESH_LIMIT_MS);
+      if (had) await failureOf(fetchRemotes(clone, remotes, limit));
+      else await fetchCommit(clone, remotes, job);
+      await failureOf(collectGarbage(clone));
+      this.#fetchedAt.set(clone.folder, performance.now());
+    }
+    // A first checkout that is cut short must not look like somebody's work on a branch.
+    if (fs.readdirSync(clone.folder).length === 1) await detachHead(clone.folder, commit);
+  }
+}
+
+/** A token in the address may change, and the clone stays the same. */
+function nameOfClone({ sources, record }: Job): string {
+  const source = hideCredentials(sources[0] ?? '');
+  const name = (projectNameOf(source) ?? '').replace(/[^\w-]/g, '').slice(0, 32);
+  return `build-${name}-${digest([source, record.commit.length]).slice(0, 10)}`;
+}
+
+async function openOrCreate(folder: string, job: Job, isFirstUse: boolean, signal: AbortSignal) {
+  const gitDir = gitDirOf(folder);
+  if (gitDir && isFirstUse) clearRemains(gitDir);
+  if (!gitDir || !fs.existsSync(join(gitDir, 'objects'))) {
+    await removeTree(folder);
+    fs.mkdirSync(folder);
+    const format = job.record.commit.length === SHA256_DIGITS ? 'sha256' : 'sha1';
+    await git({ folder, signal }, ['init', '--quiet', '--template=', `--object-format=${format}`]);
+  }
+  return openClone(folder, signal);
+}
+
+/** With all its files and history: a fetch that was killed can leave a commit without them. */
+async function hasCommit(clone: Clone, commit: string): Promise<boolean> {
+  const walk = ['rev-list', '--quiet', '--objects', `${commit}^{commit}`, '--not', '--all', '--'];
+  return !(await failureOf(git(clone, walk)));
+}
+
+/** The first is `origin`, from which git finds submodules that have a relative address. */
+async function setRemotes(clone: Clone, sources: string[]): Promise<Remote[]> {
+  const remotes = sources.map((url, index) => ({ name: index ? `source${index}` : 'origin', url }));
+  const known = await listRemotes(clone);
+  for (const { name, url } of remotes) {
+    if (known.some((remote) => remote.name === name && remote.url === url)) continue;
+    await git(clone, ['config', `remote.${name}.fetch`, `+refs/heads/*:refs/remotes/${name}/*`]);
+    await git(clone, ['config', '--', `remote.${name}.url`, url]);
+  }
+  return remotes;
+}
+
+async function fetchCommit(clone: Clone, remotes: Remote[], job: Job): Promise<void> {
+  const { record, fetchTimeoutMs: timeoutMs } = job;
+  let failure = await failureOf(fetchRemotes(clone, remotes, timeoutMs));
+  if (await hasCommit(clone, record.commit)) return;
+  // It may be on no branch any more, or the source may be a shallow clone.
+  for (const { name } of remotes) {
+    if (failure?.includes(`${name}: git fetch timed out`)) continue;
+    const args = [
+      'fetch',
+      '--update-shallow',
+      '--no-recurse-submodules',
+      '--',
+      name,
+      record.commit,
+    ];
+    const refusal = await failureOf(git(clone, args, { timeoutMs }));
+    if (!refusal && (await hasCommit(clone, record.commit))) return;
+    failure ??= refusal;
+  }
+  const sources = hideCredentials(job.sources.join(' or '));
+  throw new Trouble(`cannot fetch ${record.commit.slice(0, 12)} from ${sources}: ${failure}`);
+}
+
+/** What went wrong, or undefined. An abort is still thrown. */
+async function failureOf(work: Promise<unknown>): Promise<string | undefined> {
+  try {
+    await work;
+    return undefined;
+  } catch (error) {
+    if (error instanceof Trouble) return messageOf(error);
+    throw error;
+  }
+}

@@ -1,0 +1,47 @@
+// What a worker keeps in its folder, besides its clones. Whatever a home names goes in as a digest.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { DAY } from '../config/quantities.ts';
+import { digest } from '../host/digest.ts';
+import { unlessMissing } from '../host/errors.ts';
+import { removeTree } from '../host/remove-tree.ts';
+
+// A dependant is rebuilt against the same files for days; after that they are cheap to send again.
+const INSTALLED_KEPT_MS = 3 * DAY;
+
+/** Holds a folder for each job, until its home has taken the output. */
+export const jobsFolder = (home: Home) => join(home.scratch, 'jobs');
+
+const installedFolders = (home: Home) => join(home.cache, 'installed');
+
+/** For one home only: two homes may give different files the same name. */
+export const installedFolder = (home: Home, sender: string, name: string) =>
+  join(installedFolders(home), digest([sender, name]));
+
+/** The worker's folder as one home's builds see it, with a FIRSTBAD_CACHE of their own. */
+export const homeFor = (home: Home, sender: string): Home => ({
+  ...home,
+  cache: join(home.cache, 'homes', digest(sender)),
+});
+
+/** Named by its content, so that the scripts of two homes never take each other's place. */
+export const scriptName = (script: string) => `script-${digest(script)}`;
+
+/** Whether the folder is there. If so, it now counts as used. */
+export function touch(folder: string): boolean {
+  const now = new Date();
+  return unlessMissing(() => fs.utimesSync(folder, now, now) ?? true) ?? false;
+}
+
+export async function dropUnusedInstalled(home: Home): Promise<void> {
+  for (const name of unlessMissing(() => fs.readdirSync(installedFolders(home))) ?? []) {
+    const folder = join(installedFolders(home), name);
+    const usedAt = unlessMissing(() => fs.statSync(folder).mtimeMs);
+    if (usedAt === undefined || Date.now() - usedAt < INSTALLED_KEPT_MS) continue;
+    // Moved first, so that no build finds half of it.
+    const doomed = join(jobsFolder(home), name);
+    fs.renameSync(folder, doomed);
+    await removeTree(doomed);
+  }
+}
