@@ -5,8 +5,11 @@ import { onTestFinished } from 'vitest';
 import { cleanEnvironment } from './repository.ts';
 
 /** Starts the built command. `output` grows as it runs; `done` gives `{ code, signal, stdout, stderr }`. */
-export function startFirstbad(args, { env, command = process.env.TEST_COMMAND, ...options } = {}) {
-  const child = spawn(process.execPath, [command, ...args], {
+export function startFirstbad(
+  args,
+  { env, node = process.execPath, command = process.env.TEST_COMMAND, ...options } = {},
+) {
+  const child = spawn(node, [command, ...args], {
     env: { ...cleanEnvironment(), ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
     ...options,

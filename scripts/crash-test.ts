@@ -1,0 +1,31 @@
+// npm run crash-test [-- ROUNDS [FIRST_SEED]]: the crash test of the test suite, at length.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { crashRound, makeCrashProject } from '../test/support/crash-round.ts';
+
+const [rounds = 200, firstSeed = 1] = process.argv.slice(2).map(Number);
+const command =
+  process.env.TEST_COMMAND ?? fileURLToPath(new URL('../dist/firstbad.js', import.meta.url));
+const project = { command, folder: fs.mkdtempSync(join(tmpdir(), 'firstbad-crash-')) };
+makeCrashProject(project.folder);
+const calm = await crashRound({ ...project, seed: 0, kills: 0, spanMs: 0 });
+
+let kills = 0;
+let failed = 0;
+for (let seed = firstSeed; seed < firstSeed + rounds; seed++) {
+  try {
+    const round = await crashRound({ ...project, seed, kills: 3, spanMs: calm.tookMs / 3 });
+    kills += round.hits;
+    assert.deepEqual(round.verdicts, calm.verdicts);
+  } catch (error) {
+    failed++;
+    console.error(`seed ${seed}: ${error}`);
+  }
+}
+console.log(`${rounds - failed} of ${rounds} rounds right, with ${kills} kills`);
+if (failed > 0) console.log(`The homes that broke are in ${project.folder}`);
+else fs.rmSync(project.folder, { recursive: true });
+process.exitCode = failed > 0 ? 1 : 0;

@@ -1,0 +1,116 @@
+// One round of the crash test, for the test suite and for scripts/crash-test.ts alike.
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SaxesParser } from 'saxes';
+import { history, writeHistory } from './history.ts';
+import { cleanEnvironment, git, makeRepository } from './repository.ts';
+
+// A log is whole if it has its last line. The sleeper is what a crash would leave running.
+const BUILD = `#!/bin/sh
+sleep 600 >/dev/null 2>&1 &
+seq 2000; sleep 0.03; state=$(cat state)
+case $state in bad:*) echo "\${state#bad:}.c:1: error: '\${state#bad:}' undeclared" ;; esac
+echo the end
+case $state in good) exit 0 ;; skip) exit 125 ;; *) exit 1 ;; esac
+`;
+
+/** A project with a break in a merge, a compound break, a range and a tag. The clone has none of it yet. */
+export function makeCrashProject(folder) {
+  const upstream = makeRepository(join(folder, 'upstream.git'));
+  const [root] = writeHistory(upstream, history`good`).commits;
+  git(folder, ['clone', '-q', upstream.path, 'template/build']);
+  fs.writeFileSync(join(folder, 'template/build.sh'), BUILD);
+  writeHistory(upstream, history`good*5 merge(good bad:a bad:a) bad:a*4`);
+  writeHistory(upstream, history`good bad:b*3 bad:c*2`, { branch: 'overlap', from: root });
+  writeHistory(upstream, history`good skip bad bad`, { branch: 'hidden', from: root });
+  upstream.git('tag', 'v1', root);
+}
+
+/** The minimal standard generator of Park and Miller. */
+function randomFrom(seed) {
+  let state = (seed * 7919 + 12_345) % 2_147_483_647;
+  return () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state / 2_147_483_647;
+  };
+}
+
+/**
+ * Kills up to `kills` cycles, each at a random moment within `spanMs`, and lets the next one finish.
+ * Returns its verdicts, how long it took and how many kills hit a living cycle.
+ */
+export async function crashRound({ command, folder, seed, kills, spanMs }) {
+  const home = join(folder, `home-${seed}`);
+  fs.cpSync(join(folder, 'template'), home, { recursive: true });
+  const random = randomFrom(seed);
+  const args = [command, 'run', '--quiet', '--jobs', `${1 + (seed % 2)}`];
+  const env = { ...cleanEnvironment(), CRASH_ROUND: home };
+  const start = () =>
+    spawn(process.execPath, args, { cwd: home, env, stdio: ['ignore', 'ignore', 'pipe'] });
+
+  let hits = 0;
+  for (let kill = 0; kill < kills; kill++) {
+    const cycle = start();
+    const ended = once(cycle, 'exit');
+    for (
+      const end = Date.now() + random() * spanMs;
+      Date.now() < end && cycle.exitCode === null;
+    ) {
+      checkWellFormed(home, ['index.html', 'rss.xml', 'status.json']);
+      await sleep(Math.min(40, end - Date.now()));
+    }
+    cycle.kill('SIGKILL');
+    if ((await ended)[1] === 'SIGKILL') hits++;
+    checkWellFormed(home);
+  }
+
+  const startedAt = Date.now();
+  const last = start();
+  const [stderr, [code]] = await Promise.all([last.stderr.toArray(), once(last, 'exit')]);
+  const tookMs = Date.now() - startedAt;
+  assert.deepEqual([code, stderr.join('')], [0, '']);
+  checkWellFormed(home);
+  assert.deepEqual(processesOf(home), []);
+  const ids = ['pass', 'fail', 'skip'].flatMap((state) => fs.readdirSync(join(home, 'out', state)));
+  assert.equal(new Set(ids).size, ids.length, 'a commit is in two folders');
+  const verdicts = JSON.parse(fs.readFileSync(join(home, 'out/status.json'), 'utf8')).refs.map(
+    ({ name, state, verdict }) => {
+      const { kind, commits = [], merge, redSince } = verdict ?? {};
+      return { name, state, kind, commits: commits.toSorted(), merge, redSince };
+    },
+  );
+  fs.rmSync(home, { recursive: true });
+  return { verdicts, tookMs, hits };
+}
+
+function checkWellFormed(home, only) {
+  const out = join(home, 'out');
+  for (const name of fs.existsSync(out) ? (only ?? fs.readdirSync(out, { recursive: true })) : []) {
+    const path = join(out, name);
+    if (!fs.statSync(path, { throwIfNoEntry: false })?.isFile() || name.startsWith('live/'))
+      continue;
+    const text = fs.readFileSync(path, 'utf8');
+    if (/^(pass|fail|skip)\/|\.log$/.test(name))
+      assert.ok(text.endsWith('the end\n'), `${name} is cut short`);
+    else if (name.endsWith('.html')) assert.match(text, /<\/html>\s*$/, `${name} is cut short`);
+    else if (name.endsWith('.json')) JSON.parse(text);
+    else if (/\.(xml|svg)$/.test(name)) new SaxesParser().write(text).close();
+  }
+}
+
+function processesOf(home) {
+  return fs.readdirSync('/proc').filter((pid) => {
+    try {
+      return (
+        /^\d+$/.test(pid) &&
+        fs.readFileSync(`/proc/${pid}/environ`, 'latin1').includes(`CRASH_ROUND=${home}\0`)
+      );
+    } catch {
+      return false;
+    }
+  });
+}
