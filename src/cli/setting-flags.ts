@@ -19,7 +19,7 @@ const FLAGS: [flags: string, path: Override['path'], about: string][] = [
   ['--queue <url>', ['queue'], 'hand builds to workers through this Redis'],
 ];
 
-const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+export const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
 export function addSettingFlags(command: Command): Command {
   command.optionsGroup('Settings:');

@@ -113,10 +113,12 @@ export const variableName = v.pipe(
 );
 
 /** Names a module, variant or test, and becomes part of paths and addresses. */
-export const name = v.pipe(
-  text,
-  v.regex(/^[A-Za-z0-9][\w.+-]{0,63}$/, 'a name of up to 64 letters, digits and . _ + -'),
-) as v.GenericSchema<string>;
+export const NAME = {
+  pattern: /^[A-Za-z0-9][\w.+-]{0,63}$/,
+  expected: 'a name of up to 64 letters, digits and . _ + -',
+};
+
+export const name = v.pipe(text, v.regex(NAME.pattern, NAME.expected)) as v.GenericSchema<string>;
 
 export const innerPath = v.pipe(
   word,

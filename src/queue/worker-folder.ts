@@ -4,11 +4,24 @@ import { join } from 'node:path';
 import type { Home } from '../config/home.ts';
 import { DAY } from '../config/quantities.ts';
 import { digest } from '../host/digest.ts';
-import { unlessMissing } from '../host/errors.ts';
+import { CannotRun, unlessMissing } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 
 // A dependant is rebuilt against the same files for days; after that they are cheap to send again.
 const INSTALLED_KEPT_MS = 3 * DAY;
+
+/** A worker erases what it likes in its folder, so it takes none that holds anything else. */
+export function claimWorkerFolder({ root, state }: Home): void {
+  const mark = join(state, 'worker');
+  if (fs.existsSync(mark)) return;
+  // Hidden files are those of a new account; a log may be this very command's output.
+  const other = fs.readdirSync(root).find((name) => !/^\.|^lost\+found$|\.(log|out)$/.test(name));
+  if (other) {
+    throw new CannotRun(`${root} holds ${other}; start a worker in an empty folder of its own`);
+  }
+  fs.mkdirSync(state, { recursive: true, mode: 0o700 });
+  fs.writeFileSync(mark, '');
+}
 
 /** Holds a folder for each job, until its home has taken the output. */
 export const jobsFolder = (home: Home) => join(home.scratch, 'jobs');

@@ -30,6 +30,10 @@ export const commitOf = (id: string) => id.split('-', 1)[0] as string;
 export const testReportName = (format: string) => `results.${format === 'other' ? 'bin' : 'txt'}`;
 export const namedTestLogName = (name: string) => `test-${name}.log`;
 
+/** Whether a build chose this file's name and content, as it does an artifact's. */
+export const holdsBuildProducts = (path: string) =>
+  /^(targets\/[^/]+\/[^/]+\/)?(artifacts|latest)\/|^(apt|yum)(-[^/]+)?\//.test(path);
+
 export type Layout = ReturnType<typeof layoutOf>;
 
 export function layoutOf(targetKey: string) {

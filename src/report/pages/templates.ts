@@ -14,6 +14,7 @@ import log from './templates/log.ejs';
 import modules from './templates/modules.ejs';
 import plot from './templates/plot.ejs';
 import problems from './templates/problems.ejs';
+import rebuild from './templates/rebuild.ejs';
 import ref from './templates/ref.ejs';
 import refTable from './templates/ref-table.ejs';
 import state from './templates/state.ejs';
@@ -37,6 +38,7 @@ export const TEMPLATES = {
   modules,
   plot,
   problems,
+  rebuild,
   ref,
   'ref-table': refTable,
   state,

@@ -1,0 +1,72 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { Project } from '../config/project.ts';
+import { CannotRun, codeOf, messageOf } from '../host/errors.ts';
+import { buildPage, FEED_FILES, INDEX_FILE } from '../report/site-layout.ts';
+import { isResultId, ROOT_LAYOUT } from '../results/layout.ts';
+import { answerText, redirect } from './answer.ts';
+import { isOwnHost } from './guard.ts';
+import { LiveLogs } from './live-logs.ts';
+import { addServerControls, REBUILD_PATH, takeRebuild } from './rebuild-button.ts';
+import { sendFile } from './send-file.ts';
+
+export interface ServerOptions {
+  host: string;
+  port: number;
+  warn(message: string): void;
+}
+
+/** Serves out/, with live logs and a Rebuild button. It resolves once it listens. */
+export async function startServer(project: Project, options: ServerOptions): Promise<Server> {
+  const { host, port, warn } = options;
+  const live = new LiveLogs(project);
+
+  async function route(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (!isOwnHost(request, host)) return answerText(response, 403, 'Not a name of this server.');
+    const [encoded = '', query = ''] = (request.url ?? '').split('?');
+    const path = decodePath(encoded);
+    if (path === undefined) return answerText(response, 400, 'Malformed address.');
+    if (path === REBUILD_PATH) return takeRebuild(project, request, response);
+    if (request.method !== 'GET' && request.method !== 'HEAD') {
+      return answerText(response, 405, 'Only GET and HEAD.', { allow: 'GET, HEAD' });
+    }
+    const moved = gitbuilderAddress(path, new URLSearchParams(query));
+    if (moved) return redirect(response, 301, moved);
+    if (live.answer(path, query, response)) return;
+    await sendFile(project.home, path, response, (page, file) =>
+      addServerControls(project.home, page, file),
+    );
+  }
+
+  const server = createServer((request, response) => {
+    route(request, response).catch((error) => {
+      // A reader who leaves half way is no fault.
+      if (response.headersSent) return response.destroy();
+      warn(messageOf(error));
+      answerText(response, 500, 'The server could not answer; its terminal says why.');
+    });
+  });
+  await once(server.listen(port, host), 'listening').catch((error) => {
+    const why = codeOf(error) === 'EADDRINUSE' ? 'the port is in use' : messageOf(error);
+    throw new CannotRun(`cannot listen on ${host}:${port}: ${why}; choose with --port and --host`);
+  });
+  return server;
+}
+
+/** Without the leading slash. */
+function decodePath(encoded: string): string | undefined {
+  try {
+    const path = decodeURIComponent(encoded);
+    return path.startsWith('/') && !path.includes('\0') ? path.slice(1) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where one of gitbuilder's addresses leads today. */
+function gitbuilderAddress(path: string, query: URLSearchParams): string | undefined {
+  if (path === 'rss.cgi') return FEED_FILES.results.rss;
+  if (path !== 'log.cgi' && path !== 'index.cgi') return undefined;
+  const id = query.get('log')?.toLowerCase() ?? '';
+  return isResultId(id) ? buildPage(ROOT_LAYOUT, id) : INDEX_FILE;
+}
