@@ -1,6 +1,5 @@
 import { parseMoment } from '../config/moment.ts';
 import type { Project } from '../config/project.ts';
-import { readCommits } from '../git/commits.ts';
 import { CannotRun } from '../host/errors.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import type { Source } from '../verdict/source.ts';
@@ -23,9 +22,10 @@ async function pointsAsOf({ sources, ledgers }: Inventory, moment: number): Prom
   });
 }
 
-async function commitAsOf({ clone, tracked, module }: Source, moment: number): Promise<string> {
-  const flags = ['--first-parent', '-1', `--min-age=${Math.floor(moment / 1000)}`];
-  const [commit] = await readCommits(clone, tracked ? [tracked.tip] : [], flags);
+async function commitAsOf({ history, tracked, module }: Source, moment: number): Promise<string> {
+  // Not by git's --min-age, which overflows after 2038 in versions that are still common.
+  const line = tracked ? await history.settle(() => history.line(tracked.tip)) : [];
+  const commit = line.find(({ time }) => time <= moment);
   if (commit) return commit.id;
   const name = module.declared ? module.name : (tracked?.name ?? 'the repository');
   throw new CannotRun(

@@ -1,4 +1,4 @@
-// A benchmark, not a test: npx tsx test/logs/throughput.ts [MEGABYTES] [INPUT]
+// npm run bench:logs [-- MEGABYTES [INPUT]]: how fast logs of each shape are read.
 import { randomBytes } from 'node:crypto';
 import { createLogAnalyser } from '../../src/logs/analyse-log.ts';
 import { createExcerpter } from '../../src/logs/excerpt.ts';

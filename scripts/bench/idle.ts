@@ -1,0 +1,41 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { type BenchHome, LARGE, sharedHome } from './homes.ts';
+import { cycleUsage, medians, memory, type Row, time, timed, timedCycle, times } from './measure.ts';
+
+export function idle(folder: string): Row[] {
+  const home = sharedHome(folder, LARGE);
+  const clone = join(home.root, 'build');
+  const before = stampsOf(home);
+  const { cycle, floor } = medians(15, {
+    cycle: () => timedCycle(home.root),
+    floor: () =>
+      timed(clone, process.execPath, '-e', '0') +
+      timed(clone, 'git', 'fetch', '--quiet') +
+      timed(clone, 'git', 'for-each-ref'),
+  });
+  const { mb } = cycleUsage(home.root);
+  const rewritten = [...stampsOf(home)].filter(([name, at]) => before.get(name) !== at);
+  const names = rewritten.map(([name]) => name).join(', ');
+  return [
+    {
+      work: 'idle cycle: 1,000 refs, 20,000 commits, 10,000 results',
+      measured: `${time(cycle)}: ${times(cycle / floor)}`,
+      baseline: `the floor: ${time(floor)}`,
+      target: '≤ 2.5 ×',
+      isMet: cycle <= 2.5 * floor,
+    },
+    { work: '... its memory', measured: memory(mb), target: '≤ 120 MB', isMet: mb <= 120 },
+    {
+      work: '... what it rewrites in out/',
+      measured: names,
+      target: 'the heartbeat',
+      isMet: names === 'heartbeat.js',
+    },
+  ];
+}
+
+function stampsOf(home: BenchHome): Map<string, number> {
+  const names = fs.readdirSync(home.out(), { recursive: true }) as string[];
+  return new Map(names.map((name) => [name, fs.statSync(home.out(name)).ctimeMs]));
+}
