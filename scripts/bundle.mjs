@@ -19,6 +19,10 @@ const { outputFiles, metafile } = await build({
   metafile: true,
   bundle: true,
   splitting: true,
+  // Less to read in every idle cycle. Names stay, for the sake of stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
   format: 'esm',
   platform: 'node',
   target: 'node20',

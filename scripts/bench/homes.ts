@@ -25,7 +25,9 @@ export function makeHome(parent: string, script = INSTANT, commits = 1) {
   const folder = fs.mkdtempSync(join(parent, 'home-'));
   const upstream = makeRepository(join(folder, 'upstream.git'));
   const start = Date.now() - commits * MINUTE;
-  const ids = upstream.commits(Array.from({ length: commits }, (_, at) => ({ time: start + at * MINUTE })));
+  const ids = upstream.commits(
+    Array.from({ length: commits }, (_, at) => ({ time: start + at * MINUTE })),
+  );
   const root = join(folder, 'home');
   git(folder, ['clone', '-q', upstream.path, 'home/build']);
   fs.writeFileSync(join(root, 'build.sh'), script, { mode: 0o755 });

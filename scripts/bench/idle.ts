@@ -1,7 +1,16 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { type BenchHome, LARGE, sharedHome } from './homes.ts';
-import { cycleUsage, medians, memory, type Row, time, timed, timedCycle, times } from './measure.ts';
+import {
+  cycleUsage,
+  medians,
+  memory,
+  type Row,
+  time,
+  timed,
+  timedCycle,
+  times,
+} from './measure.ts';
 
 export function idle(folder: string): Row[] {
   const home = sharedHome(folder, LARGE);

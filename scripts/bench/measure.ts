@@ -19,7 +19,11 @@ export interface Row {
 /** Runs a program to its end, and returns the milliseconds that it took. */
 export function timed(cwd: string, file: string, ...args: string[]): number {
   const start = performance.now();
-  execFileSync(file, args, { cwd, env: cleanEnvironment(), stdio: ['ignore', 'ignore', 'inherit'] });
+  execFileSync(file, args, {
+    cwd,
+    env: cleanEnvironment(),
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
   return performance.now() - start;
 }
 

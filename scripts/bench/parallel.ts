@@ -9,7 +9,11 @@ const TIPS = 32;
 const FIRST_BAD = [5, 37, 64, 90, 120];
 
 export function parallel(folder: string): Row[] {
-  const compare = (work: string, target: number, run: (home: BenchHome, jobs: string) => number) => {
+  const compare = (
+    work: string,
+    target: number,
+    run: (home: BenchHome, jobs: string) => number,
+  ) => {
     const [one = 0, four = 0] = ['1', '4'].map((jobs) => {
       const home = makeHome(folder);
       fs.writeFileSync(join(home.root, 'build.sh'), SLEEPING);

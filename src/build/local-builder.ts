@@ -1,5 +1,6 @@
 import type { Project } from '../config/project.ts';
 import type { Module } from '../config/targets.ts';
+import { endShells } from '../host/resident-shell.ts';
 import type { Builder } from './job.ts';
 import { runJob } from './run-job.ts';
 
@@ -20,6 +21,6 @@ export function localBuilder({ home, settings, modules }: Project): Builder {
         busy.delete(slot);
       }
     },
-    close: async () => {},
+    close: endShells,
   };
 }

@@ -53,7 +53,9 @@ export async function runCommand(command: string[], options: CommandOptions): Pr
   }
 
   const leader = identify(child.pid);
-  const family = { token, group: child.pid, since: leader.started };
+  // A quick build has ended already, and shows no start.
+  const since = leader.started || identify(process.pid).started;
+  const family = { token, group: child.pid, since };
   let fault: unknown;
   let ending: Promise<void> | undefined;
   const end = () => {

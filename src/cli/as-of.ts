@@ -23,9 +23,7 @@ async function pointsAsOf({ sources, ledgers }: Inventory, moment: number): Prom
 }
 
 async function commitAsOf({ history, tracked, module }: Source, moment: number): Promise<string> {
-  // Not by git's --min-age, which overflows after 2038 in versions that are still common.
-  const line = tracked ? await history.settle(() => history.line(tracked.tip)) : [];
-  const commit = line.find(({ time }) => time <= moment);
+  const commit = tracked && (await history.asOf(tracked.tip, moment));
   if (commit) return commit.id;
   const name = module.declared ? module.name : (tracked?.name ?? 'the repository');
   throw new CannotRun(

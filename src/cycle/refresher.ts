@@ -6,7 +6,7 @@ import type { Want } from '../verdict/standing.ts';
 import { type FetchContext, fetchSource } from './fetch-sources.ts';
 import { Pace } from './pace.ts';
 import { readRequested } from './requested.ts';
-import { digestInputs } from './settled.ts';
+import { digestInputs, listResultFolders } from './settled.ts';
 
 // A push during a long cycle is seen within this, and the time of a fetch.
 const FETCH_EVERY_MS = 30_000;
@@ -42,7 +42,7 @@ export class Refresher {
     await this.#pace.run(async () => {
       readRecipes(inventory);
       for (const { target, recipe } of inventory.ledgers) requireScript(target, recipe);
-      const inputs = digestInputs(inventory);
+      const inputs = digestInputs(inventory, await listResultFolders(inventory.project));
       if (inputs === this.inputs) return;
       this.inputs = inputs;
       await readResults(inventory);

@@ -71,7 +71,7 @@ export class Reporter {
       if (building.length > 0) await offerLatest(inventory, standings);
       let status = await statusNow();
       if (announce(project, status)) status = await statusNow();
-      if (await this.#site.update(status)) this.#siteChanged = true;
+      if (await this.#site.update(status, this.signal)) this.#siteChanged = true;
       writeHeartbeat(project.home);
       troubles.clear('site');
       return status;

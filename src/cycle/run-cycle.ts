@@ -4,13 +4,19 @@ import type { Project } from '../config/project.ts';
 import { openClone } from '../git/open-repository.ts';
 import { CannotRun } from '../host/errors.ts';
 import { writeHeartbeat } from '../report/heartbeat.ts';
-import { siteListing } from '../report/site-listing.ts';
 import { type Inventory, inventoryOf } from '../verdict/inventory.ts';
 import type { CycleOptions, CycleSummary } from './cycle-options.ts';
 import { deliver } from './deliver.ts';
 import { openSources } from './fetch-sources.ts';
 import { takeLock } from './lock.ts';
-import { digestInputs, digestOutputs, forgetSettled, readSettled } from './settled.ts';
+import {
+  digestInputs,
+  digestOutputs,
+  forgetSettled,
+  listResultFolders,
+  listSiteFolders,
+  readSettled,
+} from './settled.ts';
 import { Troubles } from './troubles.ts';
 
 /** One cycle. Undefined if another holds the lock. */
@@ -23,10 +29,12 @@ export async function runCycle(
   if (!lock) return undefined;
   try {
     const troubles = new Troubles(project, options);
+    const listings = Promise.all([listResultFolders(project), listSiteFolders(project)]);
     const sources = await openSources({ ...options, project, troubles });
     const inventory = inventoryOf(project, sources);
     const summary =
-      (await idle(inventory, troubles, options)) ?? (await startWork(inventory, troubles, options));
+      (await idle(inventory, await listings, troubles, options)) ??
+      (await startWork(inventory, troubles, options));
     return { ...summary, complete: summary.complete && sources.length === project.modules.length };
   } finally {
     await lock.release();
@@ -50,12 +58,17 @@ async function requireSetUp(project: Project): Promise<void> {
 }
 
 /** Undefined unless all is as the last cycle left it. */
-async function idle(inventory: Inventory, troubles: Troubles, { only, signal }: CycleOptions) {
+async function idle(
+  inventory: Inventory,
+  [results, site]: [string, string],
+  troubles: Troubles,
+  { only, signal }: CycleOptions,
+) {
   const { project } = inventory;
   const settled = readSettled(project.home);
   if (only || !settled || settled.until <= Date.now()) return undefined;
-  if (settled.inputs !== digestInputs(inventory)) return undefined;
-  if (settled.outputs !== digestOutputs(siteListing(project), troubles.list())) return undefined;
+  if (settled.inputs !== digestInputs(inventory, results)) return undefined;
+  if (settled.outputs !== digestOutputs(site, troubles.list())) return undefined;
   writeHeartbeat(project.home);
   await deliver(project, troubles, { siteChanged: false, signal });
   return { builds: 0, someTipFails: settled.someTipFails, complete: true };

@@ -3,12 +3,13 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import type { Home } from '../config/home.ts';
+import type { Project } from '../config/project.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { digest } from '../host/digest.ts';
 import { readJson } from '../host/json-file.ts';
 import type { OpenTrouble } from '../report/activity.ts';
-import { ROOT_LAYOUT } from '../results/layout.ts';
-import { listResults } from '../results/list-results.ts';
+import { siteFolders } from '../report/site-listing.ts';
+import { layoutOf, ROOT_LAYOUT, resultFolders } from '../results/layout.ts';
 import { readRequests } from '../results/requests.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 
@@ -22,22 +23,38 @@ export interface Settled {
 
 const fileOf = (home: Home) => join(home.cache, 'settled.json');
 
-export function digestInputs({ project, sources, ledgers }: Inventory): string {
-  const inner = ledgers.map((ledger) => ledger.store.layout).filter((layout) => layout.folder);
+/** A digest of the names in the folders of results. */
+export function listResultFolders({ home, targets }: Project): Promise<string> {
+  const layouts = [ROOT_LAYOUT, ...targets.map(({ key }) => layoutOf(key))];
+  return digestNames(home, layouts.flatMap(resultFolders));
+}
+
+/** The same for the site's folders. */
+export const listSiteFolders = (project: Project) =>
+  digestNames(project.home, ['', ...siteFolders(project)]);
+
+/** Off the main thread, so that an idle cycle can do it while git fetches. */
+async function digestNames(home: Home, folders: string[]): Promise<string> {
+  const list = (folder: string) => fs.promises.readdir(join(home.out, folder)).catch(() => []);
+  const listings = await Promise.all([...new Set(folders)].map(list));
+  return digest(listings.map((names) => names.join('/')));
+}
+
+export function digestInputs({ project, sources, ledgers }: Inventory, results: string): string {
   return digest([
     // The bundler names this file by its content and by that of all it imports.
     import.meta.url,
     project.settings,
     sources.map(({ remotes, refs }) => [remotes, refs]),
     ledgers.map((ledger) => ledger.recipe.setup),
-    [ROOT_LAYOUT, ...inner].map((layout) => listResults(project.home, layout)),
+    results,
     readRequests(project.home),
   ]);
 }
 
 /** What the site shows besides results, and which of its files exist. */
-export function digestOutputs(siteListing: unknown, troubles: OpenTrouble[]): string {
-  return digest([siteListing, troubles.map(({ subject, since }) => [subject, since])]);
+export function digestOutputs(site: string, troubles: OpenTrouble[]): string {
+  return digest([site, troubles.map(({ subject, since }) => [subject, since])]);
 }
 
 export function readSettled(home: Home): Settled | undefined {

@@ -1,6 +1,5 @@
 import { DAY } from '../config/quantities.ts';
 import { collectGarbage } from '../git/fetch.ts';
-import { siteListing } from '../report/site-listing.ts';
 import { pruneResult } from '../results/prune.ts';
 import { trimInstalled } from '../verdict/installed.ts';
 import type { Inventory } from '../verdict/inventory.ts';
@@ -8,7 +7,7 @@ import type { Standing } from '../verdict/standing.ts';
 import { offerIndexes, offerLatest } from './offer-artifacts.ts';
 import { promote } from './promote.ts';
 import { chooseToPrune } from './retention.ts';
-import { digestOutputs, writeSettled } from './settled.ts';
+import { digestOutputs, listSiteFolders, writeSettled } from './settled.ts';
 import type { Troubles } from './troubles.ts';
 
 interface Ending {
@@ -50,7 +49,7 @@ interface Outcome {
 }
 
 /** Lets the following cycles be idle, until something changes or falls due. */
-export function noteSettled(
+export async function noteSettled(
   { project }: Inventory,
   troubles: Troubles,
   { inputs, standings, someTipFails }: Outcome,
@@ -65,6 +64,6 @@ export function noteSettled(
   ];
   // Once a day in any case: logs age, and no mistake here can last longer.
   const until = times.reduce((soonest, time) => Math.min(soonest, time), Date.now() + DAY);
-  const outputs = digestOutputs(siteListing(project), troubles.list());
+  const outputs = digestOutputs(await listSiteFolders(project), troubles.list());
   writeSettled(project.home, { inputs, outputs, until, someTipFails });
 }

@@ -95,8 +95,8 @@ export async function work(
   const status = await reporter.report(standings, []);
   const someTipFails = standings.some((standing) => standing.state === 'fail');
   const complete = undone.length === 0 && status !== undefined;
-  if (complete && !only)
-    noteSettled(inventory, troubles, { inputs: refresher.inputs, standings, someTipFails });
+  if (complete && !only && !signal.aborted)
+    await noteSettled(inventory, troubles, { inputs: refresher.inputs, standings, someTipFails });
   await reporter.finish();
   return { builds, someTipFails, complete, status };
 }

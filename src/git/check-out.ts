@@ -2,8 +2,11 @@ import fs from 'node:fs';
 import { join, relative } from 'node:path';
 import { unlessMissing } from '../host/errors.ts';
 import { removeTree, walkFolders } from '../host/remove-tree.ts';
+import { runInShell } from '../host/resident-shell.ts';
+import { shellQuote } from '../host/shell-quote.ts';
+import { unattendedEnvironment } from './environment.ts';
 import type { Clone } from './open-repository.ts';
-import { GitFailure, git } from './run-git.ts';
+import { flagsFor, GitFailure, git, LOCAL_LIMIT_MS } from './run-git.ts';
 import { clearingLocks } from './stale-locks.ts';
 import { listSubmodules, updateSubmodules } from './submodules.ts';
 
@@ -49,13 +52,22 @@ async function checkOutOnce(tree: Clone, commit: string, { keep, timeoutMs }: Ch
   const nested = unlockFolders(tree.folder);
   await forgetHiddenEdits(tree);
   const args = ['checkout', '--quiet', '--force', '--detach', commit, '--'];
-  await clearingLocks(tree.gitDir, () => git(tree, args));
   const clean = ['clean', '-ffdxq', ...keep.map((pattern) => `--exclude=${pattern}`)];
-  await git(tree, clean);
+  await clearingLocks(tree.gitDir, () => gitInTurn(tree, [args, clean]));
   const hasSubmodules = fs.existsSync(join(tree.folder, '.gitmodules'));
   if (hasSubmodules) await updateSubmodules(tree, clean, timeoutMs);
   if (nested.length > 0) await removeNestedRepositories(tree, nested, hasSubmodules);
   indexStamps.set(tree.folder, stampOfIndex(tree));
+}
+
+/** Runs git commands one after another, as far as they succeed. */
+async function gitInTurn(tree: Clone, commands: string[][]): Promise<void> {
+  const line = commands
+    .map((args) => ['git', '-C', tree.folder, ...flagsFor(tree), ...args].map(shellQuote).join(' '))
+    .join(' && ');
+  const options = { env: unattendedEnvironment(), timeoutMs: LOCAL_LIMIT_MS, signal: tree.signal };
+  const ran = await runInShell(line, options);
+  if (ran.exitCode !== 0) throw new GitFailure('checkout', ran, LOCAL_LIMIT_MS);
 }
 
 /** Undoes read-only folders, which git can neither clean nor write to. Returns each inner `.git`. */

@@ -64,6 +64,11 @@ export class History {
     return line;
   }
 
+  /** Where a branch stood at a moment. Git's own --min-age overflows after 2038 in common versions. */
+  async asOf(tip: string, moment: number): Promise<Commit | undefined> {
+    return (await this.settle(() => this.line(tip))).find(({ time }) => time <= moment);
+  }
+
   /** Reads all that was asked for in vain. False if there was nothing. */
   async catchUp(): Promise<boolean> {
     const lines = take(this.#wantedLines);

@@ -22,7 +22,7 @@ export interface GitOptions {
 }
 
 // No local command takes this long unless it hangs, as on a dead network mount.
-const LOCAL_LIMIT_MS = HOUR;
+export const LOCAL_LIMIT_MS = HOUR;
 const MESSAGE_LINES = 12;
 
 export class GitFailure extends Trouble {
@@ -39,15 +39,13 @@ export class GitFailure extends Trouble {
 
 /** Runs git and returns what it printed. Throws a GitFailure unless it exits with 0. */
 export async function git(repository: Repository, args: string[], options: GitOptions = {}) {
-  const { folder, gitDir, signal } = repository;
   const { input, timeoutMs = LOCAL_LIMIT_MS } = options;
-  const place = gitDir ? [`--git-dir=${gitDir}`, `--work-tree=${folder}`] : [];
-  const ran = await runLimited('git', [...FIXED_CONFIGURATION, ...place, ...args], {
-    cwd: folder,
+  const ran = await runLimited('git', [...flagsFor(repository), ...args], {
+    cwd: repository.folder,
     env: { ...unattendedEnvironment(), ...options.env },
     input,
     timeoutMs,
-    signal,
+    signal: repository.signal,
   });
   if (ran.exitCode === 0) return decode(ran.stdout);
   if (ran.startError && !findProgram('git')) {
@@ -55,6 +53,11 @@ export async function git(repository: Repository, args: string[], options: GitOp
   }
   const command = args.find((arg) => /^[a-z][a-z-]*$/.test(arg)) ?? '';
   throw new GitFailure(command, ran, timeoutMs);
+}
+
+export function flagsFor({ folder, gitDir }: Repository): string[] {
+  const place = gitDir ? [`--git-dir=${gitDir}`, `--work-tree=${folder}`] : [];
+  return [...FIXED_CONFIGURATION, ...place];
 }
 
 /** The same for a question that git answers with its exit code: undefined is "no". */

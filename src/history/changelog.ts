@@ -1,4 +1,3 @@
-import { readCommits } from '../git/commits.ts';
 import type { Ref } from '../git/list-refs.ts';
 import { readableText } from '../logs/readable-text.ts';
 import * as say from '../report/sentences.ts';
@@ -76,10 +75,8 @@ function branchesOf({ refs }: Source): Ref[] {
 }
 
 /** Where the branch stood then. Older commits that were merged since are new to it all the same. */
-async function commitBefore({ clone }: Source, { tip }: Ref, time: number) {
-  const flags = ['--first-parent', '-1', `--min-age=${Math.ceil(time / 1000) - 1}`];
-  const [commit] = await readCommits(clone, [tip], flags);
-  return commit?.id;
+async function commitBefore({ history }: Source, { tip }: Ref, time: number) {
+  return (await history.asOf(tip, time - 1))?.id;
 }
 
 function standingOf({ shown, verdict, variant }: RefStatus): string {

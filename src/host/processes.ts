@@ -24,7 +24,8 @@ function orEmpty(read: () => string): string {
   }
 }
 
-const readProc = (path: string) => orEmpty(() => fs.readFileSync(`/proc/${path}`, 'latin1'));
+// As UTF-8, which Node reads without a buffer of 64 KiB for each file.
+const readProc = (path: string) => orEmpty(() => fs.readFileSync(`/proc/${path}`, 'utf8'));
 
 /** The fields of /proc/PID/stat from the state on; the name before them may hold anything. */
 function statFields(pid: number): string[] {

@@ -31,7 +31,7 @@ const DRAIN_MS = 2000;
  * reaches all that it started. A failure is returned, not thrown; an abort is thrown.
  */
 export async function runLimited(file: string, args: string[], options: RunOptions = {}) {
-  const { cwd, env, input, timeoutMs, signal } = options;
+  const { cwd, env, input, signal } = options;
   signal?.throwIfAborted();
   const child = execa(file, args, {
     cwd,
@@ -44,8 +44,30 @@ export async function runLimited(file: string, args: string[], options: RunOptio
     stripFinalNewline: false,
     maxBuffer: OUTPUT_LIMIT,
   });
+  const release = limitGroup(child.pid, options);
+  let draining: NodeJS.Timeout | undefined;
+  child.once('exit', () => {
+    const closePipes = () => [child.stdout, child.stderr].map((pipe) => pipe?.push(null));
+    draining = setTimeout(() => setImmediate(closePipes), DRAIN_MS).unref();
+  });
+  const result = await child;
+  clearTimeout(draining);
+  const timedOut = release();
+  signal?.throwIfAborted();
+  const ran: Ran = {
+    exitCode: result.exitCode,
+    stdout: asBuffer(result.stdout),
+    stderr: asBuffer(result.stderr).toString().trim(),
+    timedOut,
+    startError: child.pid === undefined ? (codeOf(result) ?? 'EINVAL') : undefined,
+  };
+  return ran;
+}
+
+/** Ends a process group at the time limit, or on an abort. Its result lifts the limit, and tells if it was met. */
+export function limitGroup(leader: number | undefined, { timeoutMs, signal }: RunOptions) {
   const timers: NodeJS.Timeout[] = [];
-  const signalGroup = (name: NodeJS.Signals) => child.pid && sendSignal(-child.pid, name);
+  const signalGroup = (name: NodeJS.Signals) => leader && sendSignal(-leader, name);
   const end = () => {
     // SIGTERM first, on which git removes its lock files.
     signalGroup('SIGTERM');
@@ -58,23 +80,12 @@ export async function runLimited(file: string, args: string[], options: RunOptio
   };
   if (timeoutMs !== undefined) timers.push(setTimeout(expire, timeoutMs));
   signal?.addEventListener('abort', end);
-  child.once('exit', () => {
-    const closePipes = () => [child.stdout, child.stderr].map((pipe) => pipe?.push(null));
-    timers.push(setTimeout(() => setImmediate(closePipes), DRAIN_MS).unref());
-  });
-  const result = await child;
-  if (timedOut || signal?.aborted) signalGroup('SIGKILL');
-  timers.forEach(clearTimeout);
-  signal?.removeEventListener('abort', end);
-  signal?.throwIfAborted();
-  const ran: Ran = {
-    exitCode: result.exitCode,
-    stdout: asBuffer(result.stdout),
-    stderr: asBuffer(result.stderr).toString().trim(),
-    timedOut,
-    startError: child.pid === undefined ? (codeOf(result) ?? 'EINVAL') : undefined,
+  return (): boolean => {
+    if (timedOut || signal?.aborted) signalGroup('SIGKILL');
+    timers.forEach(clearTimeout);
+    signal?.removeEventListener('abort', end);
+    return timedOut;
   };
-  return ran;
 }
 
 function asBuffer(bytes: Uint8Array | undefined): Buffer {

@@ -68,8 +68,8 @@ function renderTrio(
   const feedOf = (format: keyof typeof files) => {
     const feed = new Feed({
       id: siteUrl ? siteUrl + files.atom : `urn:firstbad:feed:${digest(title)}`,
-      title,
-      description: `Build results of ${name}`,
+      title: channelTextFor(format, title),
+      description: channelTextFor(format, `Build results of ${name}`),
       link: format === 'json' ? siteUrl : base,
       feedLinks: siteUrl ? { [format]: siteUrl + files[format] } : undefined,
       updated: new Date(Math.max(0, ...entries.map((entry) => entry.at))),
@@ -100,4 +100,9 @@ function renderTrio(
 function titleFor(format: string, title: string): string {
   if (format === 'atom') return escapeText(title);
   return format === 'rss' ? title.replaceAll(']]>', ']] >') : title;
+}
+
+/** The library's XML writer takes `&amp;` in a text for an ampersand that is escaped already. */
+function channelTextFor(format: string, text: string): string {
+  return format === 'json' ? text : text.replaceAll('&amp;', '&amp;amp;');
 }

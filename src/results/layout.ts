@@ -61,3 +61,9 @@ export function layoutOf(targetKey: string) {
 
 /** That of out/ itself. A mark there holds for every target. */
 export const ROOT_LAYOUT = layoutOf(`${DEFAULT}/${DEFAULT}`);
+
+/** The four folders that alone are a valid state. */
+export const resultFolders = (layout: Layout) => [
+  ...OUTCOMES.map((state) => layout.result(state)),
+  layout.ignore(),
+];

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { makePublicFolder } from '../host/atomic-write.ts';
-import { isResultId, OUTCOMES } from './layout.ts';
+import { isResultId, resultFolders } from './layout.ts';
 import { listResults, namesIn } from './list-results.ts';
 import type { ResultStore } from './store.ts';
 import { removeFurtherFiles, setAside } from './write-result.ts';
@@ -11,9 +11,7 @@ import { removeFurtherFiles, setAside } from './write-result.ts';
  */
 export function tidyResults(store: ResultStore): void {
   const { home, layout } = store;
-  for (const folder of [...OUTCOMES.map((state) => layout.result(state)), layout.ignore()]) {
-    makePublicFolder(store.pathOf(folder));
-  }
+  for (const folder of resultFolders(layout)) makePublicFolder(store.pathOf(folder));
   const listing = listResults(home, layout);
   for (const state of ['fail', 'pass'] as const) {
     for (const id of listing[state]) {

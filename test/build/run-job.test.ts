@@ -127,7 +127,7 @@ test('the raw log keeps every byte', async () => {
 
 test('secrets reach no file in out/: not in pieces, in test results, in artifacts or in the record', async () => {
   const build = script(
-    'printf "%s" "${ONE%????}"; sleep 0.2; echo "${ONE#??????????} $TWO"',
+    `printf "%s" "\${ONE%????}"; sleep 0.2; echo "\${ONE#??????????} $TWO"`,
     'echo "$ONE" | tee leak.txt > "$1"',
     'echo fine > fine.txt',
   );

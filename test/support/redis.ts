@@ -13,7 +13,7 @@ export async function freePort() {
 /** A real Redis on a free loopback port. It saves nothing, so it is empty again after `start`. */
 export async function startRedis(folder, ...flags) {
   const port = await freePort();
-  let child;
+  let child = null;
   const redis = {
     port,
     url: `redis://127.0.0.1:${port}`,

@@ -44,9 +44,9 @@ export function renderIndex(status: Status): SiteFile[] {
 }
 
 function groupsOf(status: Status) {
-  const titles = [...new Set(status.modules.map((module) => module.group))];
+  const groups = status.modules.map((module) => module.group);
   // Modules without a group come first, where no heading claims them.
-  titles.sort((a, b) => Number(a !== undefined) - Number(b !== undefined));
+  const titles = [...new Set([...groups.filter((group) => !group), ...groups])];
   return titles.map((title) => ({
     title,
     modules: status.modules

@@ -1,0 +1,82 @@
+// Node takes about 10 ms to start a program, for it copies its own memory map; a shell takes one.
+// So the commands that come before every build go to a shell that stays.
+import { randomUUID } from 'node:crypto';
+import type { Socket } from 'node:net';
+import { execa } from 'execa';
+import { limitGroup, type Ran, type RunOptions } from './run-limited.ts';
+
+// Commands that are told to be quiet print an error at most.
+const OUTPUT_KEPT = 64 * 1024;
+
+type Shell = ReturnType<typeof startShell>;
+const idle = new Set<Shell>();
+
+function startShell(env: RunOptions['env']) {
+  const shell = execa('/bin/sh', {
+    cwd: '/',
+    env,
+    extendEnv: false,
+    stderr: 'ignore',
+    detached: true,
+    buffer: false,
+    reject: false,
+  });
+  shell.stdout.setEncoding('utf8');
+  // With a trap it waits for its command, which may have lock files to remove, before it ends.
+  shell.stdin.write('trap exit TERM\n');
+  shell.once('exit', () => idle.delete(shell));
+  return shell;
+}
+
+/** As `runLimited`, for a line of shell. All that it prints is in `stderr`. `env` must not vary. */
+export async function runInShell(line: string, options: Omit<RunOptions, 'cwd' | 'input'>) {
+  options.signal?.throwIfAborted();
+  const [shell = startShell(options.env)] = idle;
+  idle.delete(shell);
+  holdProcess(shell, 'ref');
+  const release = limitGroup(shell.pid, options);
+  const { exitCode, said } = await ask(shell, line);
+  const timedOut = release();
+  if (exitCode !== undefined && !timedOut && !options.signal?.aborted) {
+    holdProcess(shell, 'unref');
+    idle.add(shell);
+  }
+  options.signal?.throwIfAborted();
+  const ran: Ran = { exitCode, stdout: Buffer.alloc(0), stderr: said.trim(), timedOut };
+  return ran;
+}
+
+/** Ends the idle shells. Those that nobody ends go with this process. */
+export async function endShells(): Promise<void> {
+  for (const shell of idle) {
+    idle.delete(shell);
+    holdProcess(shell, 'ref');
+    shell.kill('SIGKILL');
+    await shell;
+  }
+}
+
+function ask(shell: Shell, line: string): Promise<{ exitCode?: number; said: string }> {
+  const end = randomUUID();
+  let said = '';
+  return new Promise((resolve) => {
+    const finish = (exitCode?: number) => {
+      shell.off('exit', died).off('error', died);
+      shell.stdout.off('data', hear);
+      resolve({ exitCode, said: said.split(end)[0] as string });
+    };
+    const died = () => finish();
+    const hear = (text: string) => {
+      said = (said + text).slice(-OUTPUT_KEPT);
+      const code = said.split(end)[1];
+      if (code?.endsWith('\n')) finish(Number(code));
+    };
+    shell.on('exit', died).on('error', died);
+    shell.stdout.on('data', hear);
+    shell.stdin.write(`{ ${line}\n} </dev/null 2>&1; echo ${end}$?\n`);
+  });
+}
+
+function holdProcess(shell: Shell, how: 'ref' | 'unref'): void {
+  for (const handle of [shell, shell.stdin as Socket, shell.stdout as Socket]) handle[how]();
+}
