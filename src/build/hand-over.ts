@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { outputFileSync } from 'fs-extra/esm';
 import { formatSize } from '../config/quantities.ts';
 import { createMasker } from '../logs/mask.ts';
 import { TEST_RESULTS_LIMIT } from '../logs/test-results.ts';
@@ -17,7 +18,6 @@ export function handOverTestReport(path: string, folder: string, secrets: string
   fs.chmodSync(path, 0o600);
   const masker = createMasker(secrets);
   const masked = Buffer.concat([masker.write(fs.readFileSync(path)), masker.end()]);
-  fs.mkdirSync(folder, { recursive: true });
-  fs.writeFileSync(join(folder, OUTPUT.testReport), masked);
+  outputFileSync(join(folder, OUTPUT.testReport), masked);
   return undefined;
 }

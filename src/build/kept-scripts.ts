@@ -1,6 +1,7 @@
 // A record names its script by a sum. The script itself stays private: it may hold a password.
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { outputFileSync } from 'fs-extra/esm';
 import type { Home } from '../config/home.ts';
 import { unlessMissing } from '../host/errors.ts';
 import { type Recipe, sumOfScript } from './recipe.ts';
@@ -9,8 +10,7 @@ const folderOf = (home: Home) => join(home.state, 'scripts');
 
 export function keepScript(home: Home, { script: { sha256 }, bytes }: Recipe): void {
   if (!sha256 || !bytes || readKeptScript(home, sha256)) return;
-  fs.mkdirSync(folderOf(home), { recursive: true });
-  fs.writeFileSync(join(folderOf(home), sha256), bytes, { mode: 0o600 });
+  outputFileSync(join(folderOf(home), sha256), bytes, { mode: 0o600 });
 }
 
 /** Undefined unless it is there whole. */

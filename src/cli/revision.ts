@@ -25,6 +25,8 @@ export function addTargetOptions(command: Command): Command {
 
 /** Never empty. */
 export function ledgersOf({ ledgers }: Inventory, { module, variant }: TargetFlags): Ledger[] {
+  if (ledgers.length === 0)
+    throw new CannotRun('no module is cloned yet; "firstbad run" does that');
   const modules = ledgers.map((one) => one.target.module.name);
   const variants = ledgers.map((one) => one.target.variant);
   for (const [flag, name, known] of [

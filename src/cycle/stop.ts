@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { outputJsonSync } from 'fs-extra/esm';
 import type { Home } from '../config/home.ts';
 import { CannotRun, unlessMissing } from '../host/errors.ts';
 import { readJson } from '../host/json-file.ts';
@@ -16,8 +17,7 @@ const watchersOf = (home: Home) => join(home.state, 'watchers');
 /** Lets `stop` find this process between its cycles, when it holds no lock. Returns the undoing. */
 export function noteWatcher(home: Home): () => void {
   const file = join(watchersOf(home), `${process.pid}`);
-  fs.mkdirSync(watchersOf(home), { recursive: true });
-  fs.writeFileSync(file, JSON.stringify(identify(process.pid)));
+  outputJsonSync(file, identify(process.pid));
   return () => fs.rmSync(file, { force: true });
 }
 

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
+import { ensureFileSync } from 'fs-extra/esm';
 import { CannotRun, unlessMissing } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import { type Clone, gitDirOf } from './open-repository.ts';
@@ -41,8 +42,7 @@ async function makeTree(clone: Clone, folder: string, commit: string, claims: st
   if (!fs.existsSync(claim) && !isEmptyOrOurs(folder)) {
     throw new CannotRun(`${name}/ is needed as a work tree, but holds other files; move it away`);
   }
-  fs.mkdirSync(claims, { recursive: true });
-  fs.writeFileSync(claim, '');
+  ensureFileSync(claim);
   await removeTree(folder);
   const own = { folder: clone.folder, gitDir: clone.gitDir };
   await git(own, ['worktree', 'prune']);

@@ -5,6 +5,7 @@ import type { Project } from '../config/project.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { unlessMissing } from '../host/errors.ts';
 import { PageKeys } from './page-keys.ts';
+import { isBuildPage } from './site-layout.ts';
 import { siteListing } from './site-listing.ts';
 
 export interface SiteFile {
@@ -87,12 +88,18 @@ export class SiteFiles {
   sweep(): void {
     for (const [page, { others }] of this.#keys.notes) {
       if (this.#wanted.has(page)) continue;
-      // Those of a target that is gone are in no listing.
+      // Those of a target that left the settings are in no listing. Its results stay, and so do
+      // their pages, to which feeds and mails have linked.
+      if (isBuildPage(page) && !this.#present.has(page) && this.#exists(page)) continue;
       for (const path of [page, ...others]) this.#present.add(path);
       this.#keys.delete(page);
     }
     for (const path of this.#present) if (!this.#wanted.has(path)) this.#removeIfOwn(path);
     this.#keys.save();
+  }
+
+  #exists(path: string): boolean {
+    return fs.existsSync(join(this.#project.home.out, path));
   }
 
   #put({ path, text }: SiteFile, known?: string): void {

@@ -38,6 +38,8 @@ export const pageFolders = (layout: Layout) =>
 export const buildPage = (layout: Layout, id: string, ...part: (string | number)[]) =>
   within(layout, `${BUILDS}/${[id, ...part].join('.')}.html`);
 
+export const isBuildPage = (page: string) => page.split('/').at(-2) === BUILDS;
+
 export const refPage = (layout: Layout, slug: string) => within(layout, `${REFS}/${slug}.html`);
 export const badgeFile = (layout: Layout, slug: string) => within(layout, `${BADGES}/${slug}.svg`);
 

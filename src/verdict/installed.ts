@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { moveSync } from 'fs-extra/esm';
 import { digest } from '../host/digest.ts';
 import { unlessMissing } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
@@ -62,8 +63,9 @@ export function useInstalled(point: Point): string {
 export function keepInstalled(point: Point, from: string): void {
   const folder = installedFolder(point);
   if (fs.existsSync(folder)) return;
-  fs.mkdirSync(dirname(folder), { recursive: true });
-  fs.renameSync(from, folder);
+  // The cache may be on another disk, where a move takes many steps.
+  moveSync(from, `${folder}.moving`, { overwrite: true });
+  fs.renameSync(`${folder}.moving`, folder);
 }
 
 /** Drops the least recently used. Not while builds run. */
@@ -75,8 +77,7 @@ export async function trimInstalled({ project, ledgers }: Inventory): Promise<vo
   folders.sort((a, b) => b.usedAt - a.usedAt);
   for (const { path } of folders.slice(KEPT_PER_TARGET * ledgers.length)) {
     // Out of the cache first: half a folder there would pass for a whole one.
-    const doomed = join(project.home.scratch, basename(path));
-    fs.mkdirSync(project.home.scratch, { recursive: true });
+    const doomed = `${path}.doomed`;
     fs.renameSync(path, doomed);
     await removeTree(doomed);
   }

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { type Recipe, readRecipe } from '../build/recipe.ts';
 import type { Project } from '../config/project.ts';
 import type { Target } from '../config/targets.ts';
@@ -27,6 +28,8 @@ export interface Inventory {
 export async function readInventory(project: Project, signal?: AbortSignal): Promise<Inventory> {
   const sources: Source[] = [];
   for (const module of project.modules) {
+    // The first cycle that reaches a module's source clones it.
+    if (module.declared && !fs.existsSync(module.clone)) continue;
     const source = await openSource(module, signal);
     await readRefs(project.home, source);
     sources.push(source);

@@ -1,5 +1,7 @@
 import fs from 'node:fs';
+import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { SCHEMA_FILE, settingsJsonSchema } from '../../scripts/write-schema.ts';
 import { parseSettings } from '../../src/config/read-settings.ts';
 
@@ -10,6 +12,8 @@ const pages = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
+
+const fitsSchema = new Ajv({ strict: false }).compile(settingsJsonSchema());
 
 test('the committed JSON Schema is current (npm run schema writes it)', () => {
   expect(JSON.parse(fs.readFileSync(SCHEMA_FILE, 'utf8'))).toEqual(settingsJsonSchema());
@@ -32,5 +36,18 @@ test("the manual's examples of settings are valid", async () => {
     ]),
   );
   expect(examples.length).toBeGreaterThan(3);
-  for (const [page, text] of examples) await parseSettings(text, page);
+  for (const [page, text] of examples) {
+    await parseSettings(text, page);
+    expect([text, fitsSchema(parse(text))]).toEqual([text, true]);
+  }
+});
+
+test('the JSON Schema describes every setting, and refuses unknown ones', () => {
+  const undescribed = Object.entries(settingsJsonSchema().properties).filter(
+    ([, one]) => !one.description,
+  );
+  expect(undescribed).toEqual([]);
+  for (const settings of [{ timeuot: '1h' }, { mail: { too: 'a' } }, { modules: { lib: {} } }]) {
+    expect(fitsSchema(settings)).toBe(false);
+  }
 });

@@ -186,3 +186,13 @@ test('a new result rewrites no page of another build or ref, and pages go with t
   expect(home.read(`out/${home.ref().badge}`)).toContain('passing');
   expect([home.exists(`out/${topic}`), home.exists('out/refs/mine.html')]).toEqual([false, true]);
 });
+
+test('the pages of earlier builds stay when variants take the place of the only target', async () => {
+  const home = homeWith(history`good`);
+  await home.run();
+  const { result, badge } = home.ref();
+  home.configure({ variants: { gcc: {}, clang: {} } });
+  await home.run();
+  const exists = [result.page, result.log, badge].map((path) => home.exists(`out/${path}`));
+  expect(exists).toEqual([true, true, false]);
+});

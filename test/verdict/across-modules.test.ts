@@ -168,3 +168,15 @@ test('run --timestamp builds each tracked branch as of that moment', async () =>
   const [{ record }] = JSON.parse(home.read(`out/targets/app/default/attempts/${name}`)).attempts;
   expect(record).toMatchObject({ dependencies: { lib: lib[1] }, timestamp: day(4) / 1000 });
 });
+
+test('before the first cycle, commands say that the modules are not cloned yet', async () => {
+  const home = homeOfModules(PAIR);
+  expect(await home.firstbad('status')).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Not cloned yet: lib and app'),
+  });
+  expect(await home.firstbad('why', 'main')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('no module is cloned yet'),
+  });
+});
