@@ -14,7 +14,7 @@ export function settingsJsonSchema() {
     typeMode: 'input',
     // The converter stops at a value's first transformation, and its description comes later.
     overrideSchema({ valibotSchema, jsonSchema }) {
-      const description = getDescription(valibotSchema);
+      const description = 'wrapped' in valibotSchema && getDescription(valibotSchema.wrapped);
       return description ? { ...jsonSchema, description } : undefined;
     },
   });
