@@ -28,7 +28,7 @@ use() {
 npm install --silent --global --prefix "$work/tarball" "$work"/firstbad-*.tgz
 use "$work/tarball/bin" tarball
 
-npm install --silent --global --prefix "$work/git-url" "git+file://$work/source"
+npm install --silent --global --install-links --prefix "$work/git-url" "git+file://$work/source"
 use "$work/git-url/bin" git-url
 
 mkdir project

@@ -5,7 +5,7 @@ import type { Inventory } from '../verdict/inventory.ts';
 import type { Source } from '../verdict/source.ts';
 import { type Point, pointAt } from '../verdict/standing.ts';
 import { buildPoints } from './build.ts';
-import type { RunFlags } from './run.ts';
+import type { RunFlags } from './one-cycle.ts';
 
 /** `run --timestamp`: builds each tracked branch as it stood at that moment. */
 export async function buildAsOf(project: Project, date: string, flags: RunFlags): Promise<void> {

@@ -7,8 +7,8 @@ import type { Inventory } from '../verdict/inventory.ts';
 import type { Point } from '../verdict/standing.ts';
 import { addExamples, EXIT, print, projectOf, warn } from './context.ts';
 import { driveCycle } from './drive-cycle.ts';
+import type { RunFlags } from './one-cycle.ts';
 import { addTargetOptions, ledgersOf, pointsAt, type TargetFlags } from './revision.ts';
-import type { RunFlags } from './run.ts';
 
 export function define(command: Command): void {
   addTargetOptions(command)

@@ -4,7 +4,7 @@ import { openProject } from '../config/project.ts';
 import { shellQuote } from '../host/shell-quote.ts';
 import { makeDemoHome, SAMPLE_FOLDER } from '../setup/demo-home.ts';
 import { addExamples, homeOf, print } from './context.ts';
-import { printSummary, type RunFlags, runCommand } from './run.ts';
+import { printSummary, type RunFlags, runOneCycle } from './one-cycle.ts';
 import { overridesOf } from './setting-flags.ts';
 
 export function define(command: Command): void {
@@ -26,7 +26,7 @@ export async function runDemo(command: Command, dir = command.args[0]): Promise<
   // Not `projectOf`: the user's own settings file would mail and publish the sample's results.
   const project = await openProject(folder, { overrides: overridesOf(command) });
   if (!quiet) print(`Building the sample project in ${folder}`);
-  const summary = await runCommand(project, { check, quiet });
+  const summary = await runOneCycle(project, { check, quiet });
   if (!summary || quiet) return;
   // A cycle with nothing to build keeps quiet for cron's sake, but a demo is there to be seen.
   if (summary.builds === 0 && !process.stdout.isTTY) await printSummary(project, summary);

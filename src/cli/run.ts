@@ -1,21 +1,8 @@
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { type Command, Option } from 'commander';
-import type { Project } from '../config/project.ts';
-import type { CycleSummary } from '../cycle/cycle-options.ts';
-import { readHolder } from '../cycle/lock.ts';
 import { BadValue } from '../host/errors.ts';
-import { addExamples, EXIT, homeOf, print, projectOf, terminal } from './context.ts';
-import { type DriveOptions, driveCycle } from './drive-cycle.ts';
+import { addExamples, homeOf, projectOf } from './context.ts';
+import { type RunFlags, runOneCycle } from './one-cycle.ts';
 import { addSettingFlags, overridesOf } from './setting-flags.ts';
-
-export interface RunFlags extends DriveOptions {
-  check?: boolean;
-  demo?: boolean;
-  watch?: boolean;
-  every?: string;
-  timestamp?: string;
-}
 
 export function define(command: Command): void {
   command
@@ -55,35 +42,5 @@ async function run(url: string | undefined, flags: RunFlags, command: Command): 
   if (flags.timestamp !== undefined) {
     return (await import('./as-of.ts')).buildAsOf(await open(), flags.timestamp, flags);
   }
-  await runCommand(await open(), flags);
-}
-
-/** One cycle, its closing summary and its exit code. */
-export async function runCommand(
-  project: Project,
-  flags: RunFlags = {},
-): Promise<CycleSummary | undefined> {
-  const isWatched = Boolean(process.stdout.isTTY) && !flags.quiet;
-  const summary = await driveCycle(project, flags);
-  if (!summary) {
-    if (isWatched)
-      print(`A cycle is running already (pid ${readHolder(project.home)?.pid}); ./stop ends it.`);
-    return undefined;
-  }
-  if (isWatched || (summary.builds > 0 && !flags.quiet)) await printSummary(project, summary);
-  if (!summary.complete) process.exitCode = EXIT.couldNotRun;
-  else if (flags.check && summary.someTipFails) process.exitCode = EXIT.someTipFails;
-  return summary;
-}
-
-export async function printSummary(
-  project: Project,
-  { builds, status }: CycleSummary,
-): Promise<void> {
-  const { renderStatus } = await import('../report/terminal.ts');
-  const { readStatus } = await import('./read-status.ts');
-  const table = renderStatus(status ?? (await readStatus(project)), terminal());
-  const count = builds === 0 ? 'No builds' : builds === 1 ? '1 build' : `${builds} builds`;
-  const page = pathToFileURL(join(project.home.out, 'index.html'));
-  print(`${builds > 0 ? '\n' : ''}${table.trimEnd()}\n\n${count}. The page: ${page}`);
+  await runOneCycle(await open(), flags);
 }

@@ -8,7 +8,7 @@ import { hideCredentials } from '../logs/credentials.ts';
 import { warn } from './context.ts';
 import { driveCycle } from './drive-cycle.ts';
 import { doing } from './introspection.ts';
-import { printSummary, type RunFlags } from './run.ts';
+import { printSummary, type RunFlags } from './one-cycle.ts';
 import { stopSignal } from './signals.ts';
 
 /** Runs cycles until a signal comes. The settings are read anew for each. */

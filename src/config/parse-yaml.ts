@@ -24,6 +24,7 @@ export interface ParsedYaml {
 
 export function parseYaml(text: string, name: string): ParsedYaml {
   checkLimits(text, name);
+  refuseFalseSpaces(text, name);
   const lineCounter = new LineCounter();
   const lineAt = (offset = 0) => lineCounter.linePos(offset).line;
   // The library's own check for repeated keys takes quadratic time.
@@ -80,6 +81,12 @@ function checkLimits(text: string, name: string): void {
       throw new BadValue(`${name}:${line}: nested over ${NESTING_LIMIT} levels deep; flatten it`);
     }
   }
+}
+
+/** Text that is copied from a web page has them, and no message about its indentation would help. */
+function refuseFalseSpaces(text: string, name: string): void {
+  const line = text.split('\n').findIndex((one) => /^ *([\w.+-]+:|-)?\u00a0/.test(one)) + 1;
+  if (line > 0) throw new BadValue(`${name}:${line}: a no-break space; type a plain one there`);
 }
 
 function offsetOf(document: Document, path: readonly unknown[]): number | undefined {

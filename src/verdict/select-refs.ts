@@ -4,26 +4,32 @@ import { commandForScript } from '../build/script.ts';
 import type { Home } from '../config/home.ts';
 import { MINUTE } from '../config/quantities.ts';
 import type { RefFilters } from '../config/schema.ts';
+import type { Module } from '../config/targets.ts';
 import { environmentOutsideGit } from '../git/environment.ts';
 import { findRef, type Ref, refsForRevisions } from '../git/list-refs.ts';
+import type { Clone } from '../git/open-repository.ts';
 import { CannotRun } from '../host/errors.ts';
 import { isExecutable } from '../host/find-program.ts';
 import { runLimited } from '../host/run-limited.ts';
 import { toPlainBytes } from '../host/text-file.ts';
 import { hideCredentials } from '../logs/credentials.ts';
-import type { Source } from './source.ts';
 
 const CHOOSER = 'branches-local';
 
 /** The refs that the home's `branches-local` lists, if it has one, and that the filters let through. */
-export async function selectRefs(home: Home, source: Source, all: Ref[]): Promise<Ref[]> {
+export async function selectRefs(
+  home: Home,
+  module: Module,
+  clone: Clone,
+  all: Ref[],
+): Promise<Ref[]> {
   const chooser = join(home.root, CHOOSER);
   const listed =
-    !source.module.declared && isExecutable(chooser) ? await askChooser(chooser, source, all) : all;
-  return applyFilters(listed, source.module.refs);
+    !module.declared && isExecutable(chooser) ? await askChooser(chooser, clone, all) : all;
+  return applyFilters(listed, module.refs);
 }
 
-async function askChooser(path: string, { clone }: Source, all: Ref[]): Promise<Ref[]> {
+async function askChooser(path: string, clone: Clone, all: Ref[]): Promise<Ref[]> {
   const [file = '', ...args] = commandForScript(path, fs.readFileSync(path), clone.folder);
   const options = { cwd: clone.folder, env: environmentOutsideGit(), signal: clone.signal };
   const ran = await runLimited(file, args, { ...options, timeoutMs: MINUTE });

@@ -29,7 +29,7 @@ export async function openSource(module: Module, signal?: AbortSignal): Promise<
 
 export async function readRefs(home: Home, source: Source): Promise<void> {
   const allRefs = await listRefs(source.clone, source.remotes);
-  const refs = await selectRefs(home, source, allRefs);
+  const refs = await selectRefs(home, source.module, source.clone, allRefs);
   const { declared } = source.module;
   const tracked = declared?.track
     ? findRef(allRefs, declared.track)

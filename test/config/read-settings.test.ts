@@ -136,3 +136,10 @@ test('flags win over the file that --config or FIRSTBAD_CONFIG names', async () 
     await logOf(['--config', 'other.yaml', '--env', 'B=flag'], { FIRSTBAD_CONFIG: 'none' }),
   ).toBe('other flag\n');
 });
+
+test.each(['name: a\ntimeout:\u00a01h', 'env:\n\u00a0\u00a0A: b'])(
+  'names the no-break space in %j',
+  async (text) => {
+    await expect(parseSettings(text)).rejects.toThrow('firstbad.yaml:2: a no-break space');
+  },
+);

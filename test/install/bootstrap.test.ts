@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { isRunning, until } from '../support/command.ts';
@@ -154,4 +156,21 @@ test("works under cron's PATH once it was run by hand, and otherwise says why in
   expect(await fromCron().done).toEqual(refusal('bin/node is v18.19.0'));
   checkout.outside.remove('bin/node');
   expect(await fromCron().done).toEqual(refusal('manager/node is gone'));
+});
+
+test('while npm prepares a git URL, its global link to the temporary clone is undone, and no other', () => {
+  const checkout = freshCheckout();
+  const place = checkout.outside.path('prefix/lib/node_modules/firstbad');
+  fs.mkdirSync(dirname(place), { recursive: true });
+  fs.symlinkSync(checkout.root, place);
+  const isLinkAfter = (more) => {
+    const env = {
+      ...checkout.byHand,
+      npm_config_global_prefix: checkout.outside.path('prefix'),
+      ...more,
+    };
+    execFileSync('node', [checkout.path('scripts/bootstrap/install.mjs')], { env });
+    return fs.lstatSync(place).isSymbolicLink();
+  };
+  expect([isLinkAfter({}), isLinkAfter({ _PACOTE_NO_PREPARE_: 'url' })]).toEqual([true, false]);
 });

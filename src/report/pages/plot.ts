@@ -1,4 +1,11 @@
-import type { CommitRow } from './ref-page.ts';
+import type { CommitInfo, ResultStatus } from '../status.ts';
+
+export interface CommitRow {
+  commit: CommitInfo;
+  state: string;
+  result?: ResultStatus;
+  isCulprit: boolean;
+}
 
 /** The pass rate at a build is that of this many, up to it. */
 const WINDOW = 10;

@@ -6,8 +6,8 @@ import { describeCommit } from '../describe-commit.ts';
 import { describeResult, isFlaky } from '../describe-result.ts';
 import { namesOneCommit } from '../describe-verdict.ts';
 import { refLabel } from '../sentences.ts';
-import type { Break, CommitInfo, RefStatus, ResultStatus, Status } from '../status.ts';
-import { plotOf } from './plot.ts';
+import type { Break, RefStatus, Status } from '../status.ts';
+import { type CommitRow, plotOf } from './plot.ts';
 import { renderPage } from './render.ts';
 
 export interface RefFacts {
@@ -17,13 +17,6 @@ export interface RefFacts {
   search?: Break;
   /** Whether its folder of latest passing artifacts is there. */
   hasArtifacts: boolean;
-}
-
-export interface CommitRow {
-  commit: CommitInfo;
-  state: string;
-  result?: ResultStatus;
-  isCulprit: boolean;
 }
 
 /** A shorter run of untested commits takes no more room than its fold would. */
