@@ -64,8 +64,10 @@ export class ProgressDisplay {
     const summary = reason ?? summarise(analysis);
     const facts = [formatDuration(endedAt - startedAt), ...(summary === 'ok' ? [] : [summary])];
     this.clear();
+    const name = nameOf({ ...choice, target: choice.ledger.target.key });
+    const pins = Object.entries(choice.pins).map(([module, id]) => `${module} ${id.slice(0, 7)}`);
     print(
-      `${word} ${nameOf({ ...choice, target: choice.ledger.target.key })}: ${facts.join(', ')}`,
+      `${word} ${name}${pins.length > 0 ? ` against ${pins.join(', ')}` : ''}: ${facts.join(', ')}`,
     );
   }
 

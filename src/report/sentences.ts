@@ -120,10 +120,19 @@ export function verdictSentence(verdict: VerdictStatus): string {
   return `${verdictHeadline(verdict)}${whose && ':'}${whose}.`;
 }
 
-function reasonFor({ kind, commits, redSince, control, buildsLeft }: VerdictStatus): string {
+function reasonFor({
+  kind,
+  commits,
+  redSince,
+  control,
+  buildsLeft,
+  module,
+}: VerdictStatus): string {
   switch (kind) {
     case 'culprit':
-      return 'This commit fails and its parent passes.';
+      return module
+        ? `The build fails against this commit of ${module}, and passes against its parent.`
+        : 'This commit fails and its parent passes.';
     case 'compound': {
       const since = redSince ? ` Builds have failed since ${shortId(redSince.id)}.` : '';
       return `This failure first shows here, but the parent failed in another way.${since}`;
