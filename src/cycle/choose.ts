@@ -12,6 +12,8 @@ enum Rank {
   FreshTip,
   Search,
   OldTip,
+  /** It waits for the neighbouring tags, whose results spare it most of its builds. */
+  OldTagSearch,
   FurtherProbe,
 }
 
@@ -43,8 +45,10 @@ export function chooseBuilds(standings: readonly Standing[], requested: readonly
 }
 
 function rankOf({ ref, isFresh }: Standing, { purpose }: Want, place: number): Rank {
-  if (purpose !== 'tip') return place === 0 ? Rank.Search : Rank.FurtherProbe;
-  return ref.isDefault ? Rank.DefaultTip : isFresh ? Rank.FreshTip : Rank.OldTip;
+  if (purpose === 'tip')
+    return ref.isDefault ? Rank.DefaultTip : isFresh ? Rank.FreshTip : Rank.OldTip;
+  if (place > 0) return Rank.FurtherProbe;
+  return ref.kind === 'tag' && !isFresh ? Rank.OldTagSearch : Rank.Search;
 }
 
 /** The default branch, then branches before tags, then the newest. */

@@ -22,6 +22,7 @@ export function groupBreaks(
     breaks.set(cause, {
       refs: [ref],
       verdict: ref.verdict,
+      isOld: ref.kind === 'tag' && !standing.isFresh,
       strip: stripOf(explanation, line, running),
       innerStrip: innerLine && stripOf(explanation, innerLine, running),
     });
@@ -29,7 +30,7 @@ export function groupBreaks(
   return [...breaks.values()].sort((a, b) => urgencyOf(b) - urgencyOf(a));
 }
 
-function causeOf({ tip }: Standing, { verdict, axis }: Explanation): string[] {
+function causeOf({ tip }: Standing, { verdict, axis, line }: Explanation): string[] {
   const { store, target } = tip.ledger;
   switch (verdict.kind) {
     case 'culprit':
@@ -38,7 +39,7 @@ function causeOf({ tip }: Standing, { verdict, axis }: Explanation): string[] {
       return [verdict.kind, axis.source.module.name, ...verdict.commits.toSorted()];
     case 'searching':
     case 'flaky':
-      return [verdict.kind, target.key, tip.id];
+      return [verdict.kind, target.key, axis.pointOf(line.at(-1) ?? tip.commit).id];
     case 'environment':
     case 'never-passed': {
       const result = store.get(tip.id);
@@ -49,8 +50,8 @@ function causeOf({ tip }: Standing, { verdict, axis }: Explanation): string[] {
   }
 }
 
-function urgencyOf({ refs: [first], verdict }: Break): number {
-  if (first.kind === 'tag') return 0;
+function urgencyOf({ refs: [first], verdict, isOld }: Break): number {
+  if (isOld) return 0;
   if (verdict.kind === 'flaky') return 1;
   return first.isDefault ? 3 : 2;
 }

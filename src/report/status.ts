@@ -115,6 +115,8 @@ export interface Break {
   /** Never empty. The verdict and the strips are those of the first. */
   refs: [RefStatus, ...RefStatus[]];
   verdict: VerdictStatus;
+  /** It is on old tags alone, so nobody is waiting for it. */
+  isOld: boolean;
   /** The line that was searched, oldest first. */
   strip: StripCell[];
   /** The same inside the merge that the search went into. */

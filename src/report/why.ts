@@ -67,6 +67,8 @@ function evidenceOf(
   const commits = new Set([...line.slice(0, at), ...innerLine, ...line.slice(at)]);
   const outside = parents.filter((parent) => !commits.has(parent));
 
+  const isShared = axis.source === tip.ledger.source && line.at(-1) !== tip.commit;
+
   const tell = (attempt: Attempt) => {
     if (attempt.discounted) return 'failed while the environment was broken';
     if (attempt.outcome === 'skip') return 'could not be tested';
@@ -83,7 +85,7 @@ function evidenceOf(
       commit === verdict.merge && 'the merge',
       commit === verdict.redSince && 'the first to fail',
       commit === control && 'the control',
-      commit === line.at(-1) && 'the tip',
+      commit === line.at(-1) && !isShared && 'the tip',
     ].filter(Boolean);
 
   let builds = 0;
@@ -105,6 +107,9 @@ function evidenceOf(
   return [
     ...held,
     ...lines,
+    ...(isShared
+      ? [`${shortId(tip.commit)} (the tip) failed the same way, as did the tags between.`]
+      : []),
     `That is ${counted(builds, 'build')} since the failure was first seen.`,
   ];
 }

@@ -4,7 +4,7 @@ import type { SearchOptions } from '../search/evidence.ts';
 import type { Finding } from '../search/finding.ts';
 import { investigate } from '../search/investigate.ts';
 import { type Circumstances, evidenceAlong } from './evidence.ts';
-import { evidenceAt, type Failure, isPristine, isSkipped } from './sightings.ts';
+import { evidenceAt, type Failure, isPristine, isSkipped, isUnderSetup } from './sightings.ts';
 import { type Axis, type Explanation, keyOf } from './standing.ts';
 
 /** One failure being looked into. */
@@ -20,9 +20,13 @@ export function searchAlong(axis: Axis, tip: string, inquiry: Inquiry): Explanat
   const options = { confirm, confidence, budget, limit, flakeHistory, slots: inquiry.slots };
   const search = (failure: Failure) =>
     investigate(tip, evidenceAlong(axis, failure, inquiry), options);
+  const isOfOtherSetup = (commit: string) => {
+    const point = axis.pointOf(commit);
+    return evidenceAt(point).some((attempt) => !isUnderSetup(attempt, point.ledger.recipe));
+  };
   let finding = search(inquiry.failure);
   // Nothing ever passed under the earlier script, so its failures may all be its own.
-  if (finding.verdict.kind === 'never-passed')
+  if (finding.verdict.kind === 'never-passed' && finding.line.some(isOfOtherSetup))
     finding = search({ ...inquiry.failure, acrossSetups: false });
   return { ...(confirm ? demandPristine(finding, axis, inquiry) : finding), axis };
 }

@@ -4,11 +4,22 @@ import type { Pins } from '../results/build-record.ts';
 import { scheduleControls } from './bad-spell.ts';
 import type { Circumstances } from './evidence.ts';
 import { Explainer } from './explainer.ts';
+import { leadersOfRuns, shared } from './failing-tags.ts';
 import { freshRefs } from './freshness.ts';
 import { missingDependencies, willNotInstall } from './installed.ts';
 import type { Inventory, Ledger } from './inventory.ts';
 import { currentFailures, isUnderSetup } from './sightings.ts';
-import { keyOf, type Point, pointAt, type Standing, type Want } from './standing.ts';
+import {
+  type Explanation,
+  keyOf,
+  type Point,
+  pointAt,
+  type Standing,
+  type Want,
+} from './standing.ts';
+
+/** How the tracked ref of each target that has been surveyed stands. */
+type Tracked = Map<Ledger, Standing | undefined>;
 
 /** Derives how every ref stands, from history and results alone. It may be asked again and again. */
 export class Surveyor {
@@ -29,26 +40,40 @@ export class Surveyor {
   }: Partial<Circumstances> = {}): Promise<Standing[]> {
     const histories = this.inventory.sources.map((source) => source.history);
     return settleAll(histories, () => {
-      const tracked = new Map<Ledger, Standing | undefined>();
-      return [...this.#explainers].flatMap(([ledger, explainer]) => {
-        const { store, source } = ledger;
-        explainer.forgetChanged(running);
-        const fresh = freshRefs(source.refs, this.#firstTips);
-        const standings = source.refs
-          .filter((ref) => !store.isIgnored(ref.tip))
-          .map((ref) => {
-            const standing = standingOf(ledger, ref, tracked, explainer, { running, slots });
-            standing.isFresh = fresh.has(ref);
-            return standing;
-          });
-        scheduleControls(standings);
+      const tracked: Tracked = new Map();
+      return this.inventory.ledgers.flatMap((ledger) => {
+        const standings = this.#surveyTarget(ledger, tracked, { running, slots });
         tracked.set(
           ledger,
-          standings.find((one) => one.ref === source.tracked),
+          standings.find((one) => one.ref === ledger.source.tracked),
         );
         return standings;
       });
     });
+  }
+
+  #surveyTarget(ledger: Ledger, tracked: Tracked, circumstances: Circumstances): Standing[] {
+    const { store, source } = ledger;
+    const explainer = this.#explainers.get(ledger) as Explainer;
+    explainer.forgetChanged(circumstances.running);
+    const fresh = freshRefs(source.refs, this.#firstTips);
+    const refs = source.refs.filter((ref) => !store.isIgnored(ref.tip));
+    const leaders = leadersOfRuns(
+      ledger,
+      refs.filter((ref) => ref.kind === 'tag' && !fresh.has(ref)),
+    );
+    const explain = (tip: Point, ref: Ref) => {
+      const leader = ref.kind === 'tag' ? leaders.get(tip.id) : undefined;
+      const found = explainer.explain(leader ? pointAt(ledger, leader) : tip, circumstances);
+      return found && leader ? shared(found) : found;
+    };
+    const standings = refs.map((ref) => {
+      const standing = standingOf(ledger, ref, tracked, explain, circumstances.running);
+      standing.isFresh = fresh.has(ref);
+      return standing;
+    });
+    scheduleControls(standings);
+    return standings;
   }
 }
 
@@ -62,9 +87,9 @@ export function trackedPins({ dependencies }: Ledger): Pins {
 function standingOf(
   ledger: Ledger,
   ref: Ref,
-  tracked: Map<Ledger, Standing | undefined>,
-  explainer: Explainer,
-  circumstances: Circumstances,
+  tracked: Tracked,
+  explain: (tip: Point, ref: Ref) => Explanation | undefined,
+  running: Circumstances['running'],
 ): Standing {
   const builtBefore = lastBuildOfTag(ledger, ref);
   const tip = builtBefore ?? pointAt(ledger, ref.tip, trackedPins(ledger));
@@ -95,12 +120,12 @@ function standingOf(
   }
 
   if (isDue || !state) {
-    standing.state = circumstances.running.has(keyOf(tip)) ? 'building' : 'pending';
+    standing.state = running.has(keyOf(tip)) ? 'building' : 'pending';
     standing.wants = [{ ...tip, purpose: 'tip' }];
     return standing;
   }
   standing.state = state;
-  const explanation = explainer.explain(tip, circumstances);
+  const explanation = explain(tip, ref);
   if (explanation) {
     const probeOf = (commit: string): Want => ({
       ...explanation.axis.pointOf(commit),

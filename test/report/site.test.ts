@@ -196,3 +196,15 @@ test('the pages of earlier builds stay when variants take the place of the only 
   const exists = [result.page, result.log, badge].map((path) => home.exists(`out/${path}`));
   expect(exists).toEqual([true, true, false]);
 });
+
+test("a new tag's break is in view, and an old one's is folded away", async () => {
+  const home = homeWith();
+  const old = home.upstream.commits([{ files: { state: 'bad:x' }, time: Date.UTC(2010, 0) }]);
+  const [, fresh] = home.push(history`good bad:y good`).commits;
+  home.upstream.git('tag', 'v1', old[0]);
+  home.upstream.git('tag', 'v2', fresh);
+  await home.run();
+  expect(home.read('out/index.html')).toMatch(
+    /Needs attention.*tag v2.*Breaks in old tags.*tag v1/s,
+  );
+});

@@ -19,7 +19,7 @@ interface Row {
 /** The index, and after it the file that tells an open index to reload. */
 export function renderIndex(status: Status): SiteFile[] {
   const { name, breaks, summary, building } = status;
-  const open = breaks.filter(({ refs }) => refs[0].kind === 'branch').slice(0, OPEN_BREAKS);
+  const open = breaks.filter(({ isOld }) => !isOld).slice(0, OPEN_BREAKS);
   const frame = {
     path: INDEX_FILE,
     name,
