@@ -8,7 +8,7 @@ import { removeTree } from '../host/remove-tree.ts';
 import { collectArtifacts } from './artifacts.ts';
 import { handOverTestReport } from './hand-over.ts';
 import { type Built, type Destination, type Job, OUTPUT } from './job.ts';
-import { withLog } from './log-file.ts';
+import { type LogFile, withLog } from './log-file.ts';
 import { runSteps, type Stage, type StepsResult } from './run-steps.ts';
 import { claimsOf, openSlot, vacate } from './slot.ts';
 import { prepareSurroundings } from './surroundings.ts';
@@ -53,16 +53,18 @@ async function runOnce(
   const logOptions = { secrets, limit: job.logLimit, scratch: slotFolder };
 
   const ended = await withLog(destination.log, logOptions, async (log) => {
-    try {
-      const keep = record.pristine ? [] : job.keep;
-      await checkOut(tree, record.commit, { keep, timeoutMs: job.fetchTimeoutMs });
-    } catch (error) {
-      if (!(error instanceof Unavailable)) throw error;
-      const reason = 'this commit cannot be checked out';
-      log.note(`${reason}: ${error.message}`);
-      return { outcome: 'skip' as const, reason, namedTests: [], artifacts: [], roots: [] };
+    const keep = record.pristine ? [] : job.keep;
+    // The dependencies' files are copied while git works.
+    const [checkedOut, prepared] = await Promise.allSettled([
+      checkOut(tree, record.commit, { keep, timeoutMs: job.fetchTimeoutMs }),
+      prepareSurroundings(job, home, slotFolder, tree.folder),
+    ]);
+    if (prepared.status === 'rejected') throw prepared.reason;
+    const surroundings = prepared.value;
+    if (checkedOut.status === 'rejected') {
+      await surroundings.installRoot.release();
+      return skipUnavailable(checkedOut.reason, log);
     }
-    const surroundings = await prepareSurroundings(job, home, slotFolder, tree.folder);
     const outputFolder = destination.folder;
     const stage = {
       job,
@@ -85,6 +87,13 @@ async function runOnce(
     }
   });
   return { ...ended, record, startedAt, endedAt: Date.now() };
+}
+
+function skipUnavailable(error: unknown, log: LogFile) {
+  if (!(error instanceof Unavailable)) throw error;
+  const reason = 'this commit cannot be checked out';
+  log.note(`${reason}: ${error.message}`);
+  return { outcome: 'skip' as const, reason, namedTests: [], artifacts: [], roots: [] };
 }
 
 async function openTree(
