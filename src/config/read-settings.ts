@@ -51,7 +51,9 @@ export async function parseSettings(text: string, name = SETTINGS_FILE): Promise
     abortPipeEarly: true,
   });
   if (!parsed.success) {
-    const issues = parsed.issues.slice(0, ISSUES_SHOWN);
+    const issues = parsed.issues
+      .slice(0, ISSUES_SHOWN)
+      .sort((a, b) => lineOf(pathOf(a)) - lineOf(pathOf(b)));
     throw new BadValue(issues.map((one) => complaint(pathOf(one), explainIssue(one))).join('\n'));
   }
   try {

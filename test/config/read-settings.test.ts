@@ -64,6 +64,12 @@ test.for(
   await expect(parseSettings(text)).rejects.toThrow(message);
 });
 
+test("several faults are listed in the file's order", async () => {
+  await expect(parseSettings('jobs: many\ntimeuot: 1h\nname: [a]\n')).rejects.toThrow(
+    /^firstbad.yaml:1: jobs.*\nfirstbad.yaml:2: timeuot.*\nfirstbad.yaml:3: name.*$/,
+  );
+});
+
 test('a password in a malformed address is not repeated', async () => {
   await expect(parseSettings('queue: http://user:hunter2@127.0.0.1')).rejects.toThrow(
     /^(?!.*hunter2).*queue/,

@@ -1,0 +1,35 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+
+const manual = fs
+  .readdirSync('docs')
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);
+
+const proseOf = (page) => fs.readFileSync(page, 'utf8').replace(/^```.*?^```/gms, '');
+
+const linksOf = (page) =>
+  [...proseOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([, file, anchor]) => ({
+    file: file ? join(dirname(page), file) : page,
+    anchor,
+  }));
+
+const anchorsOf = (page) =>
+  [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+test.each(['README.md', ...manual])('the links of %s lead somewhere', (page) => {
+  const dead = linksOf(page).filter(
+    ({ file, anchor }) => !fs.existsSync(file) || (anchor && !anchorsOf(file).includes(anchor)),
+  );
+  expect(dead).toEqual([]);
+});
+
+test('the README leads to every page of the manual', () => {
+  expect(linksOf('README.md').map(({ file }) => file)).toEqual(expect.arrayContaining(manual));
+});
