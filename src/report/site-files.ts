@@ -47,8 +47,10 @@ export class SiteFiles {
     }
   }
 
-  countMissing(items: readonly { page: string }[]): number {
-    return items.filter(({ page }) => !this.#present.has(page)).length;
+  /** The pages that must be rendered whatever their keys are. */
+  countUnknown(items: readonly { page: string }[]): number {
+    const { notes } = this.#keys;
+    return items.filter(({ page }) => !this.#present.has(page) || !notes.has(page)).length;
   }
 
   /** Keeps a page, and the files written with it, if all are there and were rendered from `key`. */

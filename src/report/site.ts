@@ -38,9 +38,12 @@ export function createSite(inventory: Inventory): Site {
     async update(status, signal) {
       files.begin();
       for (const file of assetFiles()) files.write(file);
-      const dueResults = await resultPages.due(status);
-      const indexGoesFirst = dueResults.length + files.countMissing(status.refs) > LARGE_BACKLOG;
+      const dueRefs = files.countUnknown(status.refs);
+      // From cold caches, even listing the results that are due reads every record.
+      const listed = dueRefs > LARGE_BACKLOG ? undefined : await resultPages.due(status);
+      const indexGoesFirst = !listed || listed.length + dueRefs > LARGE_BACKLOG;
       if (indexGoesFirst) writeFront(status);
+      const dueResults = listed ?? (await resultPages.due(status));
       const stop = indexGoesFirst ? signal : undefined;
       await resultPages.write(dueResults, status, stop);
       await refPages.update(status, stop);

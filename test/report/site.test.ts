@@ -10,6 +10,7 @@ import { history } from '../support/history.ts';
 import { BY_STATE, homeWith, script } from '../support/home.ts';
 import { homeOfModules } from '../support/modules.ts';
 import { testWith } from '../support/programs.ts';
+import { git } from '../support/repository.ts';
 
 const LONG_LOG = script('seq 300', BY_STATE);
 
@@ -207,4 +208,23 @@ test("a new tag's break is in view, and an old one's is folded away", async () =
   expect(home.read('out/index.html')).toMatch(
     /Needs attention.*tag v2.*Breaks in old tags.*tag v1/s,
   );
+});
+
+test('with hundreds of pages to write the index goes first, and every page follows', async () => {
+  const home = homeWith(history`good`);
+  const input = Array.from(
+    { length: 600 },
+    (_, at) => `create refs/tags/v${at} ${home.commits[0]}\n`,
+  ).join('');
+  git(home.upstream.path, ['update-ref', '--stdin'], { input });
+  await home.run();
+  for (const path of ['.firstbad/cache', 'out/index.html', 'out/refs', 'out/builds']) {
+    home.remove(path);
+  }
+  await home.run();
+  const writtenAt = (path) => fs.statSync(home.path('out', path)).mtimeMs;
+  const { refs } = JSON.parse(fs.readFileSync(home.path('out/status.json'), 'utf8'));
+  const pages = refs.flatMap((ref) => [ref.page, ref.result.page]);
+  expect(refs).toHaveLength(601);
+  expect(Math.max(...pages.map(writtenAt))).toBeGreaterThan(writtenAt('index.html'));
 });
