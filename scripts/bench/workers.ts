@@ -10,6 +10,8 @@ import { SLEEPING } from './parallel.ts';
 
 const TIPS = 48;
 const [FEW, MANY] = [16, 216];
+const SLOTS = 128;
+const LONG_SECONDS = 30;
 
 export async function workers(folder: string): Promise<Row[]> {
   if (spawnSync('redis-server', ['--version']).error) {
@@ -38,6 +40,11 @@ export async function workers(folder: string): Promise<Row[]> {
       work: "the home's processor time for each further build by a worker",
       measured: time(homeCost(instant, redis.url)),
     });
+    running.push(await startWorker(folder, redis.url, SLOTS - running.length));
+    rows.push({
+      work: `... and for each second that it runs, with ${SLOTS} at once`,
+      measured: time(watchingCost(instant, redis.url)),
+    });
   } finally {
     await Promise.all(running.map((worker) => worker.kill() && once(worker, 'exit')));
     await redis.stop();
@@ -55,9 +62,22 @@ function homeCost(home: BenchHome, url: string): number {
   return (many - few) / (MANY - FEW);
 }
 
-async function startWorker(folder: string, url: string) {
+/** Long builds that print a line each second, less as many instant ones. */
+function watchingCost(home: BenchHome, url: string): number {
+  const [instant = 0, long = 0] = [0, LONG_SECONDS].map((seconds) => {
+    const script = `#!/bin/sh\nfor second in $(seq ${seconds}); do echo building; sleep 1; done\n`;
+    fs.writeFileSync(join(home.root, 'build.sh'), script);
+    home.pushTips(SLOTS);
+    const { cpuMs } = cycleUsage(home.root, '--queue', url);
+    home.reset();
+    return cpuMs;
+  });
+  return (long - instant) / (SLOTS * LONG_SECONDS);
+}
+
+async function startWorker(folder: string, url: string, jobs = 1) {
   const cwd = fs.mkdtempSync(join(folder, 'worker-'));
-  const worker = spawn(process.execPath, [COMMAND, 'worker', '--queue', url], {
+  const worker = spawn(process.execPath, [COMMAND, 'worker', '--queue', url, `--jobs=${jobs}`], {
     cwd,
     env: cleanEnvironment(),
     stdio: ['ignore', 'pipe', 'inherit'],
