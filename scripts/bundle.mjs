@@ -5,6 +5,7 @@ import { build } from 'esbuild';
 import { describeSources, root } from './bootstrap/checkout.mjs';
 import { namedExports } from './bundle/named-exports.mjs';
 import { noticesFor } from './bundle/notices.mjs';
+import { oneCore } from './bundle/one-core.mjs';
 import { replaceBundle } from './bundle/replace-bundle.mjs';
 
 const outdir = resolve(root, process.argv[2] ?? 'dist');
@@ -27,7 +28,7 @@ const { outputFiles, metafile } = await build({
   platform: 'node',
   target: 'node20',
   chunkNames: 'chunks/[name]-[hash]',
-  plugins: [namedExports(root)],
+  plugins: [namedExports(root), oneCore(root, ['src/cli/program.ts', 'src/cli/run.ts'])],
   loader: { '.ejs': 'text', '.txt': 'text', '.sh': 'text', '.example': 'text', '.css': 'text' },
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

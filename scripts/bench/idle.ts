@@ -16,8 +16,12 @@ export function idle(folder: string): Row[] {
   const home = sharedHome(folder, LARGE);
   const clone = join(home.root, 'build');
   const before = stampsOf(home);
-  const { cycle, floor } = medians(15, {
+  // The default, so that the cycle stays idle with and without it.
+  const settings = join(folder, 'firstbad.yaml');
+  fs.writeFileSync(settings, 'timeout: 2h\n');
+  const { cycle, configured, floor } = medians(31, {
     cycle: () => timedCycle(home.root),
+    configured: () => timedCycle(home.root, '--config', settings),
     floor: () =>
       timed(clone, process.execPath, '-e', '0') +
       timed(clone, 'git', 'fetch', '--quiet') +
@@ -33,6 +37,13 @@ export function idle(folder: string): Row[] {
       baseline: `the floor: ${time(floor)}`,
       target: '≤ 2.5 ×',
       isMet: cycle <= 2.5 * floor,
+    },
+    {
+      work: '... with a settings file',
+      measured: `${time(configured)}: ${times(configured / floor)}`,
+      baseline: 'the same',
+      target: '≤ 2.5 ×',
+      isMet: configured <= 2.5 * floor,
     },
     { work: '... its memory', measured: memory(mb), target: '≤ 120 MB', isMet: mb <= 120 },
     {

@@ -27,6 +27,9 @@ if (!asked.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   process.exit(4);
 }
 
+// As under cron. NODE_EXTRA_CA_CERTS, for one, slows every start of Node, and so pads the floor.
+for (const name of Object.keys(process.env)) if (name.startsWith('NODE_')) delete process.env[name];
+
 const folder = fs.mkdtempSync(join(tmpdir(), 'firstbad-bench-'));
 console.log(`Node ${process.version}, ${git('.', ['version'])}, ${availableParallelism()} cores\n`);
 console.log('| work | measured | baseline | target |\n|---|---|---|---|');

@@ -22,8 +22,11 @@ export interface FetchContext {
 
 const subjectOf = (module: Module) => (module.declared ? `fetch ${module.name}` : 'fetch');
 
-/** Opens, fetches and reads every module's clone. One that cannot be cloned yet is left out. */
-export async function openSources(context: FetchContext): Promise<Source[]> {
+/**
+ * Opens, fetches and reads every module's clone. One that cannot be cloned yet is left out.
+ * `meanwhile` is called as each fetch begins, for work that can overlap it.
+ */
+export async function openSources(context: FetchContext, meanwhile = () => {}): Promise<Source[]> {
   const { project, troubles } = context;
   const sources: Source[] = [];
   for (const module of project.modules) {
@@ -34,7 +37,7 @@ export async function openSources(context: FetchContext): Promise<Source[]> {
     troubles.secrets.push(...source.remotes.flatMap((remote) => credentialsIn(remote.url)));
     // Before the fetch, which would prune such a clone's own tags.
     await refuseWorkingClone(source.clone);
-    if (!isNew) await fetchSource(source, context);
+    if (!isNew) await Promise.all([fetchSource(source, context), meanwhile()]);
     await readRefs(project.home, source);
     sources.push(source);
   }

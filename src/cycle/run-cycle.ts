@@ -29,11 +29,14 @@ export async function runCycle(
   if (!lock) return undefined;
   try {
     const troubles = new Troubles(project, options);
-    const listings = Promise.all([listResultFolders(project), listSiteFolders(project)]);
-    const sources = await openSources({ ...options, project, troubles });
+    const list = () => Promise.all([listResultFolders(project), listSiteFolders(project)]);
+    let listings: ReturnType<typeof list> | undefined;
+    const sources = await openSources({ ...options, project, troubles }, () => {
+      listings ??= list();
+    });
     const inventory = inventoryOf(project, sources);
     const summary =
-      (await idle(inventory, await listings, troubles, options)) ??
+      (await idle(inventory, await (listings ?? list()), troubles, options)) ??
       (await startWork(inventory, troubles, options));
     return { ...summary, complete: summary.complete && sources.length === project.modules.length };
   } finally {

@@ -5,7 +5,10 @@ import { GitFailure, git, linesOf } from './run-git.ts';
 import { clearingLocks } from './stale-locks.ts';
 
 // Not --quiet: it also hides why a ref could not be updated.
-const FETCH = ['fetch', '--force', '--prune', '--tags', '--no-recurse-submodules', '--no-auto-gc'];
+const FETCH = [
+  ...['fetch', '--force', '--prune', '--tags'],
+  ...['--no-recurse-submodules', '--no-auto-gc', '--no-write-fetch-head'],
+];
 
 /** Makes the clone's branches and tags those of its remotes. One that is down holds up no other. */
 export async function fetchRemotes(clone: Clone, remotes: Remote[], timeoutMs: number) {
