@@ -50,6 +50,8 @@ export function freshCheckout() {
   const setWord = (word) => checkout.write('src/cli/lazy.ts', `export const word = '${word}';`);
   checkout.write('package.json', '{ "type": "module" }');
   checkout.write('src/cli/main.ts', MAIN);
+  // The bundler's core.
+  for (const name of ['program', 'run']) checkout.write(`src/cli/${name}.ts`, 'export {};');
   lock('1');
   setWord('old');
 
