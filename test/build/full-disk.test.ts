@@ -14,7 +14,9 @@ const canMount =
     'd=$(mktemp -d); mount -t tmpfs tmpfs $d && umount $d; code=$?; rmdir $d; exit $code',
   ]).status === 0;
 const onSmallDisk = (name, body) =>
-  canMount ? test(name, body) : skipped(name, 'only root can mount a small file system');
+  canMount
+    ? test(name, body)
+    : skipped(name, 'mounting a small file system needs root and the package mount');
 
 /** A home that has passed once, where `part` of it is a file system of 8 MiB. */
 async function homeOnSmallDisk(part, ...lines) {

@@ -14,7 +14,8 @@ export function findProgram(name) {
 export function testWith(programs) {
   const missing = Object.keys(programs).filter((name) => !findProgram(name));
   if (missing.length === 0) return test;
-  const reason = `install the package ${missing.map((name) => programs[name]).join(' and ')}`;
+  const packages = new Set(missing.map((name) => programs[name]));
+  const reason = `install the package ${[...packages].join(' and ')}`;
   return (name) => skipped(name, reason);
 }
 
