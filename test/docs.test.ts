@@ -1,11 +1,7 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-
-const manual = fs
-  .readdirSync('docs')
-  .filter((name) => name.endsWith('.md'))
-  .map((name) => `docs/${name}`);
+import { MANUAL, PAGES } from './support/manual.ts';
 
 const proseOf = (page) => fs.readFileSync(page, 'utf8').replace(/^```.*?^```/gms, '');
 
@@ -23,7 +19,7 @@ const anchorsOf = (page) =>
       .replaceAll(' ', '-'),
   );
 
-test.each(['README.md', ...manual])('the links of %s lead somewhere', (page) => {
+test.each(PAGES)('the links of %s lead somewhere', (page) => {
   const dead = linksOf(page).filter(
     ({ file, anchor }) => !fs.existsSync(file) || (anchor && !anchorsOf(file).includes(anchor)),
   );
@@ -31,5 +27,5 @@ test.each(['README.md', ...manual])('the links of %s lead somewhere', (page) => 
 });
 
 test('the README leads to every page of the manual', () => {
-  expect(linksOf('README.md').map(({ file }) => file)).toEqual(expect.arrayContaining(manual));
+  expect(linksOf('README.md').map(({ file }) => file)).toEqual(expect.arrayContaining(MANUAL));
 });

@@ -30,21 +30,18 @@ export function idle(folder: string): Row[] {
   const { mb } = cycleUsage(home.root);
   const rewritten = [...stampsOf(home)].filter(([name, at]) => before.get(name) !== at);
   const names = rewritten.map(([name]) => name).join(', ');
+  const againstFloor = (ms: number) => ({
+    measured: `${time(ms)}: ${times(ms / floor)}`,
+    target: '≤ 2.5 ×',
+    isMet: ms <= 2.5 * floor,
+  });
   return [
     {
       work: 'idle cycle: 1,000 refs, 20,000 commits, 10,000 results',
-      measured: `${time(cycle)}: ${times(cycle / floor)}`,
       baseline: `the floor: ${time(floor)}`,
-      target: '≤ 2.5 ×',
-      isMet: cycle <= 2.5 * floor,
+      ...againstFloor(cycle),
     },
-    {
-      work: '... with a settings file',
-      measured: `${time(configured)}: ${times(configured / floor)}`,
-      baseline: 'the same',
-      target: '≤ 2.5 ×',
-      isMet: configured <= 2.5 * floor,
-    },
+    { work: '... with a settings file', baseline: 'the same', ...againstFloor(configured) },
     { work: '... its memory', measured: memory(mb), target: '≤ 120 MB', isMet: mb <= 120 },
     {
       work: '... what it rewrites in out/',

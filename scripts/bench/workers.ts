@@ -52,13 +52,16 @@ export async function workers(folder: string): Promise<Row[]> {
   return rows;
 }
 
+/** The home's processor time for a cycle that has so many new tips built. */
+function cpuMsFor(home: BenchHome, url: string, tips: number): number {
+  home.pushTips(tips);
+  const { cpuMs } = cycleUsage(home.root, '--queue', url);
+  home.reset();
+  return cpuMs;
+}
+
 function homeCost(home: BenchHome, url: string): number {
-  const [few = 0, many = 0] = [FEW, MANY].map((count) => {
-    home.pushTips(count);
-    const { cpuMs } = cycleUsage(home.root, '--queue', url);
-    home.reset();
-    return cpuMs;
-  });
+  const [few = 0, many = 0] = [FEW, MANY].map((count) => cpuMsFor(home, url, count));
   return (many - few) / (MANY - FEW);
 }
 
@@ -67,10 +70,7 @@ function watchingCost(home: BenchHome, url: string): number {
   const [instant = 0, long = 0] = [0, LONG_SECONDS].map((seconds) => {
     const script = `#!/bin/sh\nfor second in $(seq ${seconds}); do echo building; sleep 1; done\n`;
     fs.writeFileSync(join(home.root, 'build.sh'), script);
-    home.pushTips(SLOTS);
-    const { cpuMs } = cycleUsage(home.root, '--queue', url);
-    home.reset();
-    return cpuMs;
+    return cpuMsFor(home, url, SLOTS);
   });
   return (long - instant) / (SLOTS * LONG_SECONDS);
 }

@@ -24,9 +24,12 @@ const subjectOf = (module: Module) => (module.declared ? `fetch ${module.name}` 
 
 /**
  * Opens, fetches and reads every module's clone. One that cannot be cloned yet is left out.
- * `meanwhile` is called as each fetch begins, for work that can overlap it.
+ * `meanwhile` runs beside each fetch.
  */
-export async function openSources(context: FetchContext, meanwhile = () => {}): Promise<Source[]> {
+export async function openSources(
+  context: FetchContext,
+  meanwhile?: () => Promise<unknown>,
+): Promise<Source[]> {
   const { project, troubles } = context;
   const sources: Source[] = [];
   for (const module of project.modules) {
@@ -37,7 +40,7 @@ export async function openSources(context: FetchContext, meanwhile = () => {}): 
     troubles.secrets.push(...source.remotes.flatMap((remote) => credentialsIn(remote.url)));
     // Before the fetch, which would prune such a clone's own tags.
     await refuseWorkingClone(source.clone);
-    if (!isNew) await Promise.all([fetchSource(source, context), meanwhile()]);
+    if (!isNew) await Promise.all([fetchSource(source, context), meanwhile?.()]);
     await readRefs(project.home, source);
     sources.push(source);
   }

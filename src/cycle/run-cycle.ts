@@ -29,14 +29,15 @@ export async function runCycle(
   if (!lock) return undefined;
   try {
     const troubles = new Troubles(project, options);
-    const list = () => Promise.all([listResultFolders(project), listSiteFolders(project)]);
-    let listings: ReturnType<typeof list> | undefined;
-    const sources = await openSources({ ...options, project, troubles }, () => {
-      listings ??= list();
-    });
+    let listings: Promise<[string, string]> | undefined;
+    const listOnce = () => {
+      listings ??= Promise.all([listResultFolders(project), listSiteFolders(project)]);
+      return listings;
+    };
+    const sources = await openSources({ ...options, project, troubles }, listOnce);
     const inventory = inventoryOf(project, sources);
     const summary =
-      (await idle(inventory, await (listings ?? list()), troubles, options)) ??
+      (await idle(inventory, await listOnce(), troubles, options)) ??
       (await startWork(inventory, troubles, options));
     return { ...summary, complete: summary.complete && sources.length === project.modules.length };
   } finally {

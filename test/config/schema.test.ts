@@ -4,14 +4,7 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { SCHEMA_FILE, settingsJsonSchema } from '../../scripts/write-schema.ts';
 import { parseSettings } from '../../src/config/read-settings.ts';
-
-const pages = [
-  'README.md',
-  ...fs
-    .readdirSync('docs')
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
+import { PAGES } from '../support/manual.ts';
 
 const fitsSchema = new Ajv({ strict: false }).compile(settingsJsonSchema());
 
@@ -29,7 +22,7 @@ test('the manual names every setting', () => {
 });
 
 test("the manual's examples of settings are valid", async () => {
-  const examples = pages.flatMap((page) =>
+  const examples = PAGES.flatMap((page) =>
     [...fs.readFileSync(page, 'utf8').matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text]) => [
       page,
       text,
