@@ -6,7 +6,9 @@ import { asOrdinaryUser } from '../support/other-user.ts';
 import { testWith } from '../support/programs.ts';
 import { git, makeRepository } from '../support/repository.ts';
 
-const LIST = `find . -path ./.git -prune -o -print | sort; cat src/a.c; find . -type d ! -perm -700`;
+// The clone's .git is left out: git changes it for the other job while this one looks.
+const FIND = 'find . -path ./.git -prune -o';
+const LIST = `${FIND} -print | sort; cat src/a.c; ${FIND} -type d ! -perm -700 -print`;
 const PRISTINE = '.\n./.gitignore\n./serial\n./src\n./src/a.c\ntracked\n';
 
 const MESSES = {
