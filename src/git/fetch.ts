@@ -3,6 +3,7 @@ import type { Clone } from './open-repository.ts';
 import type { Remote } from './remotes.ts';
 import { GitFailure, git, linesOf } from './run-git.ts';
 import { clearingLocks } from './stale-locks.ts';
+import { besideNewTrees } from './tree-making.ts';
 
 // Not --quiet: it also hides why a ref could not be updated.
 const FETCH = [
@@ -19,7 +20,9 @@ export async function fetchRemotes(clone: Clone, remotes: Remote[], timeoutMs: n
   for (const { name } of remotes.toReversed()) {
     const args = ['-c', 'fetch.pruneTags=false', ...FETCH, ...pruning, '--', name];
     try {
-      await clearingLocks(clone.gitDir, () => git(clone, args, { timeoutMs }));
+      await clearingLocks(clone.gitDir, () =>
+        besideNewTrees(() => git(clone, args, { timeoutMs })),
+      );
     } catch (error) {
       if (!(error instanceof GitFailure)) throw error;
       failures.push(`${name}: ${error.message}`);
@@ -44,5 +47,5 @@ async function pruneTags(clone: Clone, remotes: Remote[], timeoutMs: number): Pr
 
 /** Packs the clone when git thinks it due. Fetches leave that out, so that it counts against no limit. */
 export async function collectGarbage(clone: Clone): Promise<void> {
-  await git(clone, ['gc', '--auto', '--quiet']);
+  await besideNewTrees(() => git(clone, ['gc', '--auto', '--quiet']));
 }

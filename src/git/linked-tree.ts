@@ -5,20 +5,14 @@ import { CannotRun, unlessMissing } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import { type Clone, gitDirOf } from './open-repository.ts';
 import { git } from './run-git.ts';
-
-// `worktree prune` removes what another `worktree add` has half made, so they take turns.
-let turn: Promise<unknown> = Promise.resolve();
+import { makeInTurn } from './tree-making.ts';
 
 /**
  * A further work tree on the clone's objects, made anew if its `.git` is damaged. `claims` is a
  * private folder that notes which trees firstbad made: it erases no other.
  */
 export async function openLinkedTree(clone: Clone, folder: string, commit: string, claims: string) {
-  if (!isLinked(clone, folder)) {
-    const made = turn.then(() => makeTree(clone, folder, commit, claims));
-    turn = made.catch(() => {});
-    await made;
-  }
+  if (!isLinked(clone, folder)) await makeInTurn(() => makeTree(clone, folder, commit, claims));
   return { folder, gitDir: gitDirOf(folder) as string, signal: clone.signal };
 }
 

@@ -8,6 +8,7 @@ import { type Clone, detachHead, gitDirOf, openClone } from '../git/open-reposit
 import { listRemotes, projectNameOf, type Remote } from '../git/remotes.ts';
 import { git } from '../git/run-git.ts';
 import { clearRemains } from '../git/stale-locks.ts';
+import { besideNewTrees } from '../git/tree-making.ts';
 import { digest } from '../host/digest.ts';
 import { messageOf, Trouble } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
@@ -83,7 +84,7 @@ async function openOrCreate(folder: string, job: Job, isFirstUse: boolean, signa
 /** With all its files and history: a fetch that was killed can leave a commit without them. */
 async function hasCommit(clone: Clone, commit: string): Promise<boolean> {
   const walk = ['rev-list', '--quiet', '--objects', `${commit}^{commit}`, '--not', '--all', '--'];
-  return !(await failureOf(git(clone, walk)));
+  return !(await failureOf(besideNewTrees(() => git(clone, walk))));
 }
 
 /** The first is `origin`, from which git finds submodules that have a relative address. */
@@ -113,7 +114,7 @@ async function fetchCommit(clone: Clone, remotes: Remote[], job: Job): Promise<v
       name,
       record.commit,
     ];
-    const refusal = await failureOf(git(clone, args, { timeoutMs }));
+    const refusal = await failureOf(besideNewTrees(() => git(clone, args, { timeoutMs })));
     if (!refusal && (await hasCommit(clone, record.commit))) return;
     failure ??= refusal;
   }
