@@ -43,6 +43,11 @@ export function sumOfScript(bytes: Buffer): string {
 
 /** A module may have its script in its repository; the user's own clone may not. */
 export function requireScript(target: Target, recipe: Recipe): void {
+  if (recipe.bytes && mendScript(recipe.bytes).toString('latin1').trim() === '') {
+    throw new CannotRun(
+      `${target.script} is empty, so every commit would pass; put the commands of the build in it`,
+    );
+  }
   if (recipe.bytes || target.module.declared) return;
   throw new CannotRun(
     target.script === 'build.sh'

@@ -140,6 +140,19 @@ test('without build/ or build.sh, exits with 2 and gives the commands to type', 
   });
 });
 
+test.for([
+  ['no bytes', ''],
+  ['blank lines after a BOM', '\ufeff \r\n\r\n'],
+])('a script of %s is refused, and passes no commit', async ([, content]) => {
+  const home = homeWith(history`good`);
+  home.write('build.sh', content);
+  expect(await home.firstbad('run')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('build.sh is empty'),
+  });
+  expect(home.list('out/pass')).toEqual([]);
+});
+
 test('builds local branches where the clone has no remote', async () => {
   const home = homeWith(history`good`);
   git(home.path('build'), ['remote', 'remove', 'origin']);
