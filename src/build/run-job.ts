@@ -10,7 +10,7 @@ import { handOverTestReport } from './hand-over.ts';
 import { type Built, type Destination, type Job, OUTPUT } from './job.ts';
 import { type LogFile, withLog } from './log-file.ts';
 import { runSteps, type Stage, type StepsResult } from './run-steps.ts';
-import { claimsOf, openSlot, vacate } from './slot.ts';
+import { claimsOf, noteOccupant, openSlot, vacate } from './slot.ts';
 import { prepareSurroundings } from './surroundings.ts';
 
 /** Where a job runs. The clone must have the commit. */
@@ -77,12 +77,14 @@ async function runOnce(
       outputFolder,
       signal,
     };
+    const occupant = { tree: tree.folder, commit: record.commit };
     try {
+      noteOccupant(slotFolder, occupant);
       const result = await runSteps(stage);
       const roots = [tree.folder, surroundings.installRoot.path, slotFolder, home.root];
       return { ...result, artifacts: gatherOutput(stage, result), roots };
     } finally {
-      await vacate(slotFolder, { tree: tree.folder, commit: record.commit });
+      await vacate(slotFolder, occupant);
       await surroundings.installRoot.release();
     }
   });

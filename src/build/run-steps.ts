@@ -10,7 +10,7 @@ import type { Built, Job } from './job.ts';
 import { type LogFile, type LogOptions, withLog } from './log-file.ts';
 import { type Ending, runCommand } from './run-command.ts';
 import { commandForScript, MissingInterpreter } from './script.ts';
-import { noteOccupant } from './slot.ts';
+import { noteLeader } from './slot.ts';
 import type { Surroundings } from './surroundings.ts';
 
 const SKIP_CODE = 125;
@@ -94,7 +94,7 @@ async function runStep(command: string[], logs: LogFile[], deadline: number, sta
     timeoutMs: Math.max(1, deadline - performance.now()),
     signal: stage.signal,
     scratch: slotFolder,
-    onStart: (leader) => noteOccupant(slotFolder, { leader, tree, commit: job.record.commit }),
+    onStart: (leader) => noteLeader(slotFolder, leader),
     onOutput(chunk) {
       disk.see(chunk);
       for (const log of logs) log.write(chunk);

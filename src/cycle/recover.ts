@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { claimedTrees, endOrphanedBuilds } from '../build/slot.ts';
+import { claimedTrees, endOrphanedBuilds, vacateOrphanedSlots } from '../build/slot.ts';
 import type { Home } from '../config/home.ts';
 import { gitDirOf } from '../git/open-repository.ts';
 import { clearRemains } from '../git/stale-locks.ts';
@@ -25,6 +25,7 @@ export async function recover(home: Home, tokens: string[]): Promise<void> {
     const gitDir = gitDirOf(join(home.root, name));
     if (gitDir) clearRemains(gitDir);
   }
+  await vacateOrphanedSlots(home);
   await removeTree(home.scratch);
   await removeTree(join(home.out, LIVE_FOLDER));
   forgetSettled(home);

@@ -11,6 +11,8 @@ const WAITS = script(
   'until [ -e ../go ]; do sleep 0.05; done',
 );
 
+const LEADER = '.firstbad/slots/1/leader.json';
+
 async function homeInBuild(args = ['run']) {
   const home = homeWith(history`good`, { build: WAITS });
   const cycle = home.start(args);
@@ -61,12 +63,33 @@ test('after kill -9, the next cycle ends the orphaned build and does it again', 
   expect(home.list('out/live')).toEqual([]);
 });
 
+test('after kill -9 at the very start of a build, its tree is still put back', async () => {
+  const home = homeWith(history`good`, {
+    build: script(
+      'kill -9 $PPID',
+      'exec >/dev/null 2>&1',
+      'own() { git checkout -qB mine; echo edit >> state; }',
+      `own; trap 'sleep 0.2; own; exit' TERM`,
+      'echo $$ > ../pid.new; mv ../pid.new ../pid',
+      'sleep 600 & wait',
+    ),
+  });
+  expect((await home.start().done).signal).toBe('SIGKILL');
+  await until(() => home.exists('pid'));
+  // The kill may come before or after this is written.
+  home.remove(LEADER);
+  home.write('build.sh', script());
+  expect(await home.buildsOfRun()).toEqual(home.commits);
+  expect(isRunning(home.read('pid'))).toBe(false);
+});
+
 test("a process that reuses a dead holder's pid, or its build's, is never signalled", async () => {
-  const { home, cycle } = await homeInBuild();
-  await crash(cycle);
   const bystander = spawn('sleep', ['600'], { detached: true, stdio: 'ignore' });
   onTestFinished(() => void bystander.kill());
-  for (const name of ['.firstbad/holder.json', '.firstbad/slots/1/occupant.json']) {
+  const { home, cycle } = await homeInBuild();
+  await until(() => JSON.parse(home.read(LEADER)));
+  await crash(cycle);
+  for (const name of ['.firstbad/holder.json', LEADER]) {
     home.write(name, home.read(name).replace(/"pid":\d+/, `"pid":${bystander.pid}`));
   }
   expect((await home.firstbad('stop')).stdout).toBe('No cycle is running.\n');
