@@ -15,6 +15,7 @@ const INPUTS = {
   progress: (n) => `${n % 100}%\r`,
   random: () => randomBytes(1000).toString('latin1'),
   errors: (n) => `src/f${n}.c:${n}:2: error: 'name${n}' undeclared (first use in this function)\n`,
+  'long errors': (n) => `a.cc:${n}:2: error: no match for ${'std::vector<Part> '.repeat(22)}\n`,
   'tiny errors': () => 'error:\n',
   gradient: (n) => `\x1b[38;2;${n % 256};${(n >> 8) % 256};7mx${n % 100 ? '' : '\n'}`,
 };

@@ -23,8 +23,12 @@ const CHANGING: [RegExp, string][] = [
 const NUMBER =
   /(?<![\w.-]|(?:test|case|step|check) #?)-?\d+(?:\.\d+)*(?:[kmgt]i?b?|b)?(?!\w|[.-]\w)/gi;
 
-/** Parts of a message that depend on the code around the fault. */
-const CIRCUMSTANCE = /[;,.] [Dd]id you mean .*|, needed by .*|(?<=^expected .{1,40}) before .*/;
+/**
+ * Parts of a message that depend on the code around the fault. The look behind follows its word:
+ * in front, it would be tried at every character.
+ */
+const CIRCUMSTANCE =
+  /[;,.] [Dd]id you mean .*|, needed by .*| before (?<=^expected .{1,40} before ).*/;
 
 /** The last part of a path, which survives a move to another folder, work tree or host. */
 export function baseName(path: string): string {
