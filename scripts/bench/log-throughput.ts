@@ -1,8 +1,8 @@
 // npm run bench:logs [-- MEGABYTES [INPUT]]: how fast logs of each shape are read.
 import { randomBytes } from 'node:crypto';
+import { createMasker } from '../../src/host/mask.ts';
 import { createLogAnalyser } from '../../src/logs/analyse-log.ts';
 import { createExcerpter } from '../../src/logs/excerpt.ts';
-import { createMasker } from '../../src/logs/mask.ts';
 
 const MEGABYTE = 1_000_000;
 /** What a pipe delivers at once. */

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import picomatch from 'picomatch';
 import type { ArtifactRule } from '../config/schema.ts';
-import { createMasker } from '../logs/mask.ts';
+import { createMasker } from '../host/mask.ts';
 import type { Artifact } from '../results/attempt.ts';
 import { SUMS_FILE } from '../results/layout.ts';
 import { readLog } from '../results/read-log.ts';

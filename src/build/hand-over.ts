@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { outputFileSync } from 'fs-extra/esm';
 import { formatSize } from '../config/quantities.ts';
-import { createMasker } from '../logs/mask.ts';
+import { createMasker } from '../host/mask.ts';
 import { TEST_RESULTS_LIMIT } from '../logs/test-results.ts';
 import { OUTPUT } from './job.ts';
 

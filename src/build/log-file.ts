@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { formatSize } from '../config/quantities.ts';
 import { makePublicFolder } from '../host/atomic-write.ts';
-import { createMasker } from '../logs/mask.ts';
+import { createMasker } from '../host/mask.ts';
 
 const COPY_BYTES = 1024 * 1024;
 const LF = 10;

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
+import { type Changelog, readChangelog, type Since } from '../ask/changelog.ts';
+import { changelogMail, changelogText } from '../ask/render-changelog.ts';
 import { parseMoment } from '../config/moment.ts';
 import { parseDuration } from '../config/quantities.ts';
 import type { MailSettings } from '../config/schema.ts';
 import { readCommits } from '../git/commits.ts';
-import { type Changelog, readChangelog, type Since } from '../history/changelog.ts';
-import { changelogMail, changelogText } from '../history/render-changelog.ts';
 import { BadValue, CannotRun, messageOf, Trouble } from '../host/errors.ts';
-import { sendMail } from '../publish/mail.ts';
-import { buildStatus } from '../report/build-status.ts';
+import { sendMail } from '../notify/mail.ts';
+import { buildStatus } from '../status/build-status.ts';
 import type { Source } from '../verdict/source.ts';
 import { addExamples, print, projectOf } from './context.ts';
 import { readStandings } from './read-status.ts';

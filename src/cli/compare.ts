@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { compareBuilds, type Pair } from '../history/compare.ts';
+import { compareBuilds, type Pair } from '../ask/compare.ts';
 import { BadValue } from '../host/errors.ts';
 import { mainAttempt } from '../results/attempt.ts';
 import { commitOf } from '../results/layout.ts';

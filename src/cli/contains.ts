@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { buildsHolding, commitsOfTicket, holdingLine, type Part } from '../history/contains.ts';
+import { buildsHolding, commitsOfTicket, holdingLine, type Part } from '../ask/contains.ts';
 import { BadValue } from '../host/errors.ts';
 import { type Ledger, readInventory } from '../verdict/inventory.ts';
 import { addExamples, print, projectOf, warn } from './context.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { secretsOf } from '../config/project.ts';
-import { hideCredentials } from '../logs/credentials.ts';
-import { maskText } from '../logs/mask.ts';
+import { hideCredentials } from '../host/credentials.ts';
+import { maskText } from '../host/mask.ts';
 import { readableText } from '../logs/readable-text.ts';
 import { examine } from '../setup/doctor/examine.ts';
 import type { Finding } from '../setup/doctor/finding.ts';

@@ -1,6 +1,6 @@
 import type { Project } from '../config/project.ts';
 import type { Progress } from '../cycle/cycle-options.ts';
-import { readTroubles } from '../report/activity.ts';
+import { readTroubles } from '../status/activity.ts';
 import { warn } from './context.ts';
 
 /** What the process is doing. The command keeps it up to date. */

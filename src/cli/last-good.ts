@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { findLastGood } from '../history/last-good.ts';
 import { CannotRun } from '../host/errors.ts';
 import { readInventory } from '../verdict/inventory.ts';
+import { findLastGood } from '../verdict/last-good.ts';
 import { addExamples, print, projectOf } from './context.ts';
 import {
   addTargetOptions,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import { codeOf } from '../host/errors.ts';
-import { readActivity } from '../report/activity.ts';
+import { readActivity } from '../status/activity.ts';
 import { type Inventory, readInventory } from '../verdict/inventory.ts';
 import { addExamples, projectOf } from './context.ts';
 import {

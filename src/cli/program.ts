@@ -1,8 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { describe } from '../cycle/troubles.ts';
+import { hideCredentials } from '../host/credentials.ts';
 import { BadValue, CannotRun, codeOf, Trouble } from '../host/errors.ts';
-import { hideCredentials } from '../logs/credentials.ts';
 import { COMMANDS } from './commands.ts';
 import { EXIT, warn } from './context.ts';
 

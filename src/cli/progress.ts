@@ -4,8 +4,8 @@ import type { Choice } from '../cycle/choose.ts';
 import type { Progress } from '../cycle/cycle-options.ts';
 import { readableText } from '../logs/readable-text.ts';
 import { summarise } from '../logs/summary.ts';
-import type { RunningBuild } from '../report/activity.ts';
 import type { Attempt, Result } from '../results/attempt.ts';
+import type { RunningBuild } from '../status/activity.ts';
 import { print, terminal, warn } from './context.ts';
 
 const COLOURS = { pass: 32, fail: 31, skip: 33 };

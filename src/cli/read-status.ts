@@ -1,7 +1,7 @@
 import type { Project } from '../config/project.ts';
-import { readActivity } from '../report/activity.ts';
-import { buildStatus } from '../report/build-status.ts';
-import type { Status } from '../report/status.ts';
+import { readActivity } from '../status/activity.ts';
+import { buildStatus } from '../status/build-status.ts';
+import type { Status } from '../status/status.ts';
 import { readInventory } from '../verdict/inventory.ts';
 import { Surveyor } from '../verdict/survey.ts';
 

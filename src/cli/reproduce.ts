@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { type Reproduction, reproduce } from '../cycle/reproduce.ts';
+import { type Reproduction, reproduce } from '../ask/reproduce.ts';
 import { CannotRun } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import { createLogAnalyser } from '../logs/analyse-log.ts';

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import type { Command } from 'commander';
 import { BadValue } from '../host/errors.ts';
-import { SERVE_PORT } from '../report/site-layout.ts';
+import { SERVE_PORT } from '../status/site-layout.ts';
 import { addExamples, print, projectOf, warn } from './context.ts';
 import { stopSignal } from './signals.ts';
 

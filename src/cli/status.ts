@@ -15,8 +15,8 @@ export function define(command: Command): void {
 
 async function showStatus(flags: { json?: boolean; check?: boolean }, command: Command) {
   const { readStatus } = await import('./read-status.ts');
-  const { renderStatusJson } = await import('../report/status-json.ts');
-  const { renderStatus } = await import('../report/terminal.ts');
+  const { renderStatusJson } = await import('../status/status-json.ts');
+  const { renderStatus } = await import('../status/terminal.ts');
   const project = await projectOf(command);
   const status = await readStatus(project);
   print(flags.json ? renderStatusJson(status) : renderStatus(status, terminal()));

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { buildStatus } from '../report/build-status.ts';
-import { tellWhy } from '../report/why.ts';
+import { buildStatus } from '../status/build-status.ts';
+import { tellWhy } from '../status/why.ts';
 import { addExamples, print, projectOf } from './context.ts';
 import { readStandings } from './read-status.ts';
 import { addTargetOptions, ledgersOf, refsNamed, type TargetFlags } from './revision.ts';

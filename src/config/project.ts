@@ -1,4 +1,4 @@
-import { credentialsIn } from '../logs/credentials.ts';
+import { credentialsIn } from '../host/credentials.ts';
 import { type Home, homeAt } from './home.ts';
 import { readSettings, type SettingsSources } from './read-settings.ts';
 import type { Settings } from './schema.ts';

@@ -1,6 +1,6 @@
-import type { RunningBuild } from '../report/activity.ts';
-import type { Status } from '../report/status.ts';
 import type { Result } from '../results/attempt.ts';
+import type { RunningBuild } from '../status/activity.ts';
+import type { Status } from '../status/status.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import type { Point, Standing } from '../verdict/standing.ts';
 import type { Choice } from './choose.ts';

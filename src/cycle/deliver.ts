@@ -7,10 +7,10 @@ import { DAY, MINUTE } from '../config/quantities.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { digest } from '../host/digest.ts';
 import { readJson } from '../host/json-file.ts';
-import { CHANNEL_SUBJECT, type Channel, channelsOf } from '../report/events/channels.ts';
-import { outboxOf, readJournal } from '../report/events/journal.ts';
-import { Receipts } from '../report/events/receipts.ts';
-import { INDEX_FILE } from '../report/site-layout.ts';
+import { CHANNEL_SUBJECT, type Channel, channelsOf } from '../notify/channels.ts';
+import { outboxOf, readJournal } from '../notify/journal.ts';
+import { Receipts } from '../notify/receipts.ts';
+import { INDEX_FILE } from '../status/site-layout.ts';
 import type { Troubles } from './troubles.ts';
 
 // Keeps the published heartbeat under an hour old, with room for a late cycle.
@@ -42,7 +42,7 @@ export async function deliver(project: Project, troubles: Troubles, options: Del
   clearStale(troubles, channels, owed);
   const sendings = owed.map((channel) =>
     troubles.attempt(channel.subject, async () => {
-      const { sendEvents } = await import('../report/events/send-events.ts');
+      const { sendEvents } = await import('../notify/send-events.ts');
       await sendEvents({ home, channel, signal: options.signal }, receipts);
     }),
   );

@@ -7,8 +7,8 @@ import { fetchRemotes } from '../git/fetch.ts';
 import { makeClone } from '../git/make-clone.ts';
 import { gitDirOf, refuseWorkingClone } from '../git/open-repository.ts';
 import { pointOriginAt } from '../git/remotes.ts';
+import { credentialsIn } from '../host/credentials.ts';
 import { removeTree } from '../host/remove-tree.ts';
-import { credentialsIn } from '../logs/credentials.ts';
 import { openSource, readRefs, type Source } from '../verdict/source.ts';
 import type { Troubles } from './troubles.ts';
 

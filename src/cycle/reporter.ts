@@ -1,14 +1,15 @@
 import { identify } from '../host/processes.ts';
-import { type RunningBuild, writeBuilding } from '../report/activity.ts';
-import { buildStatus } from '../report/build-status.ts';
-import { writeHeartbeat } from '../report/heartbeat.ts';
-import { createSite } from '../report/site.ts';
-import type { Status } from '../report/status.ts';
+import { announce } from '../notify/announce.ts';
+import { readRecentEvents } from '../notify/recent.ts';
+import { offerLatest } from '../publish/offer-artifacts.ts';
+import { writeHeartbeat } from '../site/heartbeat.ts';
+import { createSite } from '../site/site.ts';
+import { type RunningBuild, writeBuilding } from '../status/activity.ts';
+import { buildStatus } from '../status/build-status.ts';
+import type { Status } from '../status/status.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import type { Standing } from '../verdict/standing.ts';
-import { announce } from './announce.ts';
 import { deliver } from './deliver.ts';
-import { offerLatest } from './offer-artifacts.ts';
 import { Pace } from './pace.ts';
 import { isAbort, type Troubles } from './troubles.ts';
 
@@ -63,7 +64,8 @@ export class Reporter {
     const statusNow = () => {
       // A page that can be read was written, so that trouble is over.
       const shown = troubles.list().filter((trouble) => trouble.subject !== 'site');
-      return buildStatus(inventory, standings, { building, troubles: shown });
+      const events = readRecentEvents(project.home);
+      return buildStatus(inventory, standings, { building, troubles: shown }, events);
     };
     try {
       writeBuilding(project.home, { cycle: this.#cycle, building });

@@ -3,7 +3,7 @@ import { readRecipe, requireScript } from '../build/recipe.ts';
 import type { Project } from '../config/project.ts';
 import { openClone } from '../git/open-repository.ts';
 import { CannotRun } from '../host/errors.ts';
-import { writeHeartbeat } from '../report/heartbeat.ts';
+import { writeHeartbeat } from '../site/heartbeat.ts';
 import { type Inventory, inventoryOf } from '../verdict/inventory.ts';
 import type { CycleOptions, CycleSummary } from './cycle-options.ts';
 import { deliver } from './deliver.ts';

@@ -7,8 +7,8 @@ import type { Builder, Built, Destination, Job } from '../build/job.ts';
 import type { Home } from '../config/home.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { removeTree } from '../host/remove-tree.ts';
-import type { RunningBuild } from '../report/activity.ts';
 import { LIVE_FOLDER } from '../results/layout.ts';
+import type { RunningBuild } from '../status/activity.ts';
 import { keyOf } from '../verdict/standing.ts';
 import type { Choice } from './choose.ts';
 

@@ -7,10 +7,10 @@ import type { Project } from '../config/project.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { digest } from '../host/digest.ts';
 import { readJson } from '../host/json-file.ts';
-import type { OpenTrouble } from '../report/activity.ts';
-import { siteFolders } from '../report/site-listing.ts';
 import { layoutOf, ROOT_LAYOUT, resultFolders } from '../results/layout.ts';
 import { readRequests } from '../results/requests.ts';
+import { siteFolders } from '../site/site-listing.ts';
+import type { OpenTrouble } from '../status/activity.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 
 export interface Settled {

@@ -1,9 +1,9 @@
 import { type Project, secretsOf } from '../config/project.ts';
 import { MINUTE } from '../config/quantities.ts';
+import { hideCredentials } from '../host/credentials.ts';
 import { CannotRun, codeOf, messageOf } from '../host/errors.ts';
-import { hideCredentials } from '../logs/credentials.ts';
-import { maskText } from '../logs/mask.ts';
-import { type OpenTrouble, readTroubles, writeTroubles } from '../report/activity.ts';
+import { maskText } from '../host/mask.ts';
+import { type OpenTrouble, readTroubles, writeTroubles } from '../status/activity.ts';
 
 // Most faults are over by the next cycle, so the first few tries follow at once.
 const PROMPT_TRIES = 3;

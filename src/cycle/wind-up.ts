@@ -1,12 +1,12 @@
 import { DAY } from '../config/quantities.ts';
 import { collectGarbage } from '../git/fetch.ts';
+import { offerIndexes, offerLatest } from '../publish/offer-artifacts.ts';
+import { promote } from '../publish/promote.ts';
 import { pruneResult } from '../results/prune.ts';
 import { trimInstalled } from '../verdict/installed.ts';
 import type { Inventory } from '../verdict/inventory.ts';
+import { chooseToPrune } from '../verdict/retention.ts';
 import type { Standing } from '../verdict/standing.ts';
-import { offerIndexes, offerLatest } from './offer-artifacts.ts';
-import { promote } from './promote.ts';
-import { chooseToPrune } from './retention.ts';
 import { digestOutputs, listSiteFolders, writeSettled } from './settled.ts';
 import type { Troubles } from './troubles.ts';
 
@@ -34,7 +34,7 @@ export async function windUp(
     offerIndexes(inventory, await offerLatest(inventory, standings), signal),
   );
   if (isPartial) return;
-  await promote(inventory, troubles);
+  await promote(inventory, (subject, work) => troubles.attempt(subject, work));
   if (builds === 0 && !troubles.get('clean up')) return;
   await troubles.attempt('clean up', async () => {
     await trimInstalled(inventory);

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { formatDuration, HOUR } from '../config/quantities.ts';
+import { hideCredentials } from '../host/credentials.ts';
 import { CannotRun, Trouble } from '../host/errors.ts';
 import { findProgram } from '../host/find-program.ts';
 import { type Ran, runLimited } from '../host/run-limited.ts';
-import { hideCredentials } from '../logs/credentials.ts';
 import { FIXED_CONFIGURATION, unattendedEnvironment } from './environment.ts';
 
 /** A work tree and its git folder. Both are always named, so git never finds an outer repository. */

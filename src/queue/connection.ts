@@ -1,7 +1,7 @@
 import { Redis } from 'ioredis';
+import { hideCredentials } from '../host/credentials.ts';
 import { messageOf } from '../host/errors.ts';
 import { shellQuote } from '../host/shell-quote.ts';
-import { hideCredentials } from '../logs/credentials.ts';
 
 export interface Connection {
   redis: Redis;

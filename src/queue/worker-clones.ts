@@ -9,10 +9,10 @@ import { listRemotes, projectNameOf, type Remote } from '../git/remotes.ts';
 import { git } from '../git/run-git.ts';
 import { clearRemains } from '../git/stale-locks.ts';
 import { besideNewTrees } from '../git/tree-making.ts';
+import { hideCredentials } from '../host/credentials.ts';
 import { digest } from '../host/digest.ts';
 import { messageOf, Trouble } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
-import { hideCredentials } from '../logs/credentials.ts';
 import { within } from './scope.ts';
 
 // A commit that is here needs no fetch, but a build may ask `git describe` for a newer tag.

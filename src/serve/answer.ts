@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { CONTENT_POLICY } from '../report/pages/render.ts';
-import { encodePath } from '../report/site-layout.ts';
+import { CONTENT_POLICY } from '../site/pages/render.ts';
+import { encodePath } from '../status/site-layout.ts';
 
 export const PLAIN_TEXT = 'text/plain; charset=utf-8';
 

@@ -3,12 +3,12 @@ import type { ServerResponse } from 'node:http';
 import { basename, join } from 'node:path';
 import type { Project } from '../config/project.ts';
 import { readableText } from '../logs/readable-text.ts';
-import { type RunningBuild, readActivity } from '../report/activity.ts';
-import { readLogTail } from '../report/log-tail.ts';
-import { renderPage } from '../report/pages/render.ts';
-import { listed, shortId, withTarget } from '../report/sentences.ts';
-import { buildPage, INDEX_FILE } from '../report/site-layout.ts';
 import { LIVE_FOLDER, layoutOf } from '../results/layout.ts';
+import { renderPage } from '../site/pages/render.ts';
+import { type RunningBuild, readActivity } from '../status/activity.ts';
+import { readLogTail } from '../status/log-tail.ts';
+import { listed, shortId, withTarget } from '../status/sentences.ts';
+import { buildPage, INDEX_FILE } from '../status/site-layout.ts';
 import { answerPage, answerText, redirect } from './answer.ts';
 
 const TAIL_LINES = 1000;

@@ -4,9 +4,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
 import type { Home } from '../config/home.ts';
 import type { Project } from '../config/project.ts';
-import { renderPart } from '../report/pages/render.ts';
 import { isResultId } from '../results/layout.ts';
 import { readRequests, requestRebuild } from '../results/requests.ts';
+import { renderPart } from '../site/pages/render.ts';
 import { answerText, redirect } from './answer.ts';
 import { isFromOwnPage } from './guard.ts';
 

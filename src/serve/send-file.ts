@@ -3,8 +3,8 @@ import type { ServerResponse } from 'node:http';
 import { extname, join, posix, relative, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Home } from '../config/home.ts';
-import { INDEX_FILE } from '../report/site-layout.ts';
 import { holdsBuildProducts, SUMS_FILE } from '../results/layout.ts';
+import { INDEX_FILE } from '../status/site-layout.ts';
 import { answerPage, answerText, COMMON_HEADERS, PLAIN_TEXT, redirect } from './answer.ts';
 
 const DOWNLOAD = 'application/octet-stream';

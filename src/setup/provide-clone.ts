@@ -4,8 +4,8 @@ import { makeClone } from '../git/make-clone.ts';
 import { openClone } from '../git/open-repository.ts';
 import { isLocalUrl, listRemotes } from '../git/remotes.ts';
 import { GitFailure } from '../git/run-git.ts';
+import { hideCredentials } from '../host/credentials.ts';
 import { BadValue, CannotRun, unlessMissing } from '../host/errors.ts';
-import { hideCredentials } from '../logs/credentials.ts';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 

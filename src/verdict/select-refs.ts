@@ -8,11 +8,11 @@ import type { Module } from '../config/targets.ts';
 import { environmentOutsideGit } from '../git/environment.ts';
 import { findRef, type Ref, refsForRevisions } from '../git/list-refs.ts';
 import type { Clone } from '../git/open-repository.ts';
+import { hideCredentials } from '../host/credentials.ts';
 import { CannotRun } from '../host/errors.ts';
 import { isExecutable } from '../host/find-program.ts';
 import { runLimited } from '../host/run-limited.ts';
 import { toPlainBytes } from '../host/text-file.ts';
-import { hideCredentials } from '../logs/credentials.ts';
 
 const CHOOSER = 'branches-local';
 

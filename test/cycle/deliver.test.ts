@@ -4,11 +4,11 @@ import { openProject } from '../../src/config/project.ts';
 import { DAY, MINUTE } from '../../src/config/quantities.ts';
 import { deliver } from '../../src/cycle/deliver.ts';
 import { Troubles } from '../../src/cycle/troubles.ts';
-import { mailServer, webhookServer } from '../publish/receivers.ts';
 import { until } from '../support/command.ts';
 import { history } from '../support/history.ts';
 import { homeAt, homeWith } from '../support/home.ts';
 import { testWith } from '../support/programs.ts';
+import { mailServer, webhookServer } from '../support/receivers.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const withRsync = testWith({ rsync: 'rsync' });

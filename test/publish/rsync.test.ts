@@ -5,8 +5,8 @@ import { homeAt } from '../../src/config/home.ts';
 import { destinationOf } from '../../src/publish/destination.ts';
 import { publishSite } from '../../src/publish/rsync.ts';
 import { findProgram, testWith } from '../support/programs.ts';
+import { writeProgram } from '../support/receivers.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { writeProgram } from './receivers.ts';
 
 const withRsync = testWith({ rsync: 'rsync' });
 afterEach(() => vi.unstubAllEnvs());

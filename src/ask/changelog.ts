@@ -1,0 +1,97 @@
+import type { Ref } from '../git/list-refs.ts';
+import { readableText } from '../logs/readable-text.ts';
+import * as say from '../status/sentences.ts';
+import type { RefStatus, Status } from '../status/status.ts';
+import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import { resultOf } from '../verdict/result-of.ts';
+import type { Source } from '../verdict/source.ts';
+import { commitsBetween, type LoggedCommit } from './commits-between.ts';
+import { resultWords } from './result-words.ts';
+
+/** Where a changelog starts. */
+export interface Since {
+  /** Completes "since ...". */
+  words: string;
+  time: number;
+  /** For the modules that have the revision that was named. The others go by `time`. */
+  commits?: Map<Source, string>;
+}
+
+export interface Changelog {
+  title: string;
+  /** How all refs stand now. */
+  summary: string;
+  url?: string;
+  branches: BranchLog[];
+}
+
+export interface BranchLog {
+  name: string;
+  /** A sentence for each variant. */
+  standing: string[];
+  entries: { commit: LoggedCommit; results: string }[];
+}
+
+/** The commits that reached each branch, with their results. Each is listed under one branch. */
+export async function readChangelog(
+  { sources, ledgers, project }: Inventory,
+  status: Status,
+  since: Since,
+): Promise<Changelog> {
+  const branches: BranchLog[] = [];
+  for (const source of sources) {
+    const targets = ledgers.filter((ledger) => ledger.source === source);
+    const listedTips: string[] = [];
+    for (const ref of branchesOf(source)) {
+      const rows = status.refs.filter(
+        ({ module, kind, name }) =>
+          module === source.module.name && kind === 'branch' && name === readableText(ref.name),
+      );
+      if (rows.length === 0 || ref.time < since.time) continue;
+      const start = since.commits?.get(source) ?? (await commitBefore(source, ref, since.time));
+      const bases = [...listedTips, ...(start ? [start] : [])];
+      const commits = await commitsBetween(source, bases, ref.tip, project.settings);
+      listedTips.push(ref.tip);
+      if (commits.length === 0) continue;
+      branches.push({
+        name: say.withTarget(readableText(ref.name), source.module.name),
+        standing: rows.map(standingOf),
+        entries: commits.map((commit) => ({ commit, results: resultsOf(targets, commit.id) })),
+      });
+    }
+  }
+  const count = branches.reduce((sum, { entries }) => sum + entries.length, 0);
+  return {
+    title: `${status.name}: ${say.counted(count, 'new commit')} since ${since.words}`,
+    summary: `Now: ${say.summarySentence(status)}.`,
+    url: status.siteUrl,
+    branches,
+  };
+}
+
+function branchesOf({ refs }: Source): Ref[] {
+  return refs
+    .filter((ref) => ref.kind === 'branch')
+    .sort((a, b) => Number(b.isDefault) - Number(a.isDefault) || a.time - b.time);
+}
+
+/** Where the branch stood then. Older commits that were merged since are new to it all the same. */
+async function commitBefore({ history }: Source, { tip }: Ref, time: number) {
+  return (await history.asOf(tip, time - 1))?.id;
+}
+
+function standingOf({ shown, verdict, variant }: RefStatus): string {
+  const state = `${say.withTarget(`Now ${say.STATE_WORDS[shown]}`, variant)}.`;
+  return verdict ? `${state} ${say.verdictSentence(verdict)}` : state;
+}
+
+function resultsOf(ledgers: Ledger[], commit: string): string {
+  const results = ledgers.map((ledger) => ({
+    variant: ledger.target.variant,
+    words: resultWords(ledger.store, commit, resultOf(ledger, commit)),
+  }));
+  const different = new Set(results.map(({ words }) => words));
+  return different.size === 1
+    ? [...different].join()
+    : results.map(({ variant, words }) => say.withTarget(words, variant)).join('; ');
+}

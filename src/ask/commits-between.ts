@@ -1,0 +1,37 @@
+import type { Settings } from '../config/schema.ts';
+import { readMessages } from '../git/ancestry.ts';
+import { readCommits } from '../git/commits.ts';
+import { readableText } from '../logs/readable-text.ts';
+import { describeCommit } from '../status/describe-commit.ts';
+import { shortId } from '../status/sentences.ts';
+import type { CommitInfo } from '../status/status.ts';
+import type { Source } from '../verdict/source.ts';
+import { ticketsIn } from './tickets.ts';
+
+export interface LoggedCommit extends CommitInfo {
+  tickets: string[];
+}
+
+/** The commits that `tip` reaches and none of `bases` does, newest first. */
+export async function commitsBetween(
+  source: Source,
+  bases: string[],
+  tip: string,
+  settings: Settings,
+): Promise<LoggedCommit[]> {
+  const range = [tip, ...bases.map((base) => `^${base}`)];
+  const [commits, messages] = await Promise.all([
+    readCommits(source.clone, range, ['--date-order']),
+    readMessages(source.clone, range),
+  ]);
+  return commits.map((commit) => ({
+    ...describeCommit(source, commit.id, commit),
+    tickets: ticketsIn(readableText(messages.get(commit.id) ?? ''), settings),
+  }));
+}
+
+/** `1a2b3c4  Speed up the parser (Sample Author) [#12]` */
+export function commitLine({ id, subject, author, tickets }: LoggedCommit): string {
+  const unsaid = tickets.filter((ticket) => !subject.includes(ticket));
+  return `${shortId(id)}  ${subject} (${author})${unsaid.length > 0 ? ` [${unsaid.join(', ')}]` : ''}`;
+}

@@ -1,0 +1,93 @@
+import type { Settings } from '../config/schema.ts';
+import { readChanges } from '../git/commits.ts';
+import { resolveCommits } from '../git/resolve.ts';
+import { readableText } from '../logs/readable-text.ts';
+import { counted, shortId, withTarget } from '../status/sentences.ts';
+import type { Source } from '../verdict/source.ts';
+import type { Point } from '../verdict/standing.ts';
+import { commitLine, commitsBetween, type LoggedCommit } from './commits-between.ts';
+import { resultWords } from './result-words.ts';
+import { section } from './section.ts';
+import { testChanges } from './test-changes.ts';
+
+/** Two builds of one target. */
+export type Pair = [from: Point, to: Point];
+
+/** What lies between two builds, as text. The pairs are the same two commits in each variant. */
+export async function compareBuilds(pairs: [Pair, ...Pair[]], settings: Settings): Promise<string> {
+  const [[from, to]] = pairs;
+  const { source } = from.ledger;
+  const own = await moveOf(source, from.commit, to.commit, settings);
+  const pins = await movedPins(from, to, settings);
+  const gained = [own, ...pins].flatMap((move) => move.gained);
+  const changes = await readChanges(source.clone, [{ id: to.commit, parents: [from.commit] }]);
+  const files = (status: string) =>
+    (changes.get(to.commit) ?? [])
+      .filter((change) => change.status === status)
+      .map(({ path }) => readableText(path).replaceAll('\n', ' '));
+
+  const sections = [
+    pairs.map(resultsLine).join('\n'),
+    section('Commits', own.gained.map(commitLine)) || 'No new commits.',
+    section(`Commits only in ${shortId(from.commit)}`, own.lost.map(commitLine)),
+    ...pins.map(({ heading, gained, lost }) =>
+      [
+        heading,
+        ...gained.map((commit) => `  ${commitLine(commit)}`),
+        ...lost.map((commit) => `  without ${commitLine(commit)}`),
+      ].join('\n'),
+    ),
+    section('Authors', authorsOf(gained)),
+    section('Tickets', [...new Set(gained.flatMap((commit) => commit.tickets))]),
+    section('Files added', files('added')),
+    section('Files removed', files('removed')),
+    ...pairs.flatMap(testSections),
+  ];
+  return sections.filter(Boolean).join('\n\n');
+}
+
+function resultsLine(pair: Pair): string {
+  const [before, after] = pair.map(({ ledger: { store }, commit, id }) => {
+    return `${shortId(commit)} (${resultWords(store, commit, store.get(id))})`;
+  });
+  return withTarget(`From ${before} to ${after}`, pair[0].ledger.target.key);
+}
+
+async function moveOf(source: Source, from: string, to: string, settings: Settings) {
+  return {
+    gained: await commitsBetween(source, [from], to, settings),
+    lost: await commitsBetween(source, [to], from, settings),
+  };
+}
+
+async function movedPins(from: Point, to: Point, settings: Settings) {
+  const moves = [];
+  for (const { source } of from.ledger.dependencies) {
+    const { name } = source.module;
+    const [before, after] = [from.pins[name], to.pins[name]];
+    if (!before || !after || before === after) continue;
+    const heading = `Dependency ${name} moved from ${shortId(before)} to ${shortId(after)}`;
+    // After a force push, all of the history would seem to lie between the two.
+    const areThere = (await resolveCommits(source.clone, [before, after])).size === 2;
+    const move = areThere ? await moveOf(source, before, after, settings) : undefined;
+    moves.push({ heading, gained: [], lost: [], ...move });
+  }
+  return moves;
+}
+
+function authorsOf(commits: LoggedCommit[]): string[] {
+  const counts = new Map<string, number>();
+  for (const { author } of commits) counts.set(author, (counts.get(author) ?? 0) + 1);
+  return [...counts]
+    .sort(([, a], [, b]) => b - a)
+    .map(([author, count]) => `${author}: ${counted(count, 'commit')}`);
+}
+
+function testSections([from, to]: Pair): string[] {
+  const { newlyFailing = [], fixed = [] } = testChanges(from, to) ?? {};
+  const { key } = from.ledger.target;
+  return [
+    section(withTarget('Tests newly failing', key), newlyFailing),
+    section(withTarget('Tests fixed', key), fixed),
+  ];
+}

@@ -1,0 +1,38 @@
+// An idle cycle loads this file: keep it light.
+import { join } from 'node:path';
+import type { Project } from '../config/project.ts';
+import type { MailSettings } from '../config/schema.ts';
+import { digest } from '../host/digest.ts';
+import { isExecutable } from '../host/find-program.ts';
+import { HOOK } from './hook.ts';
+
+/** One way to tell people. Each is tracked and retried by itself. */
+export type Channel = {
+  /** Names it in the journal. */
+  key: string;
+  /** Names it in warnings and on the page. */
+  subject: string;
+} & (
+  | { kind: 'list' | 'author'; mail: MailSettings }
+  | { kind: 'webhook'; address: string }
+  | { kind: 'hook' }
+);
+
+/** Matches the subject of every channel that there can be. */
+export const CHANNEL_SUBJECT = /^(mail|mail to author|webhook( \d+)?|hook)$/;
+
+export function channelsOf({ home, settings: { mail, webhook } }: Project): Channel[] {
+  const channels: Channel[] = [];
+  if (mail?.to.length) channels.push({ kind: 'list', key: 'list', subject: 'mail', mail });
+  if (mail?.author) {
+    channels.push({ kind: 'author', key: 'author', subject: 'mail to author', mail });
+  }
+  for (const [at, address] of [...new Set(webhook)].entries()) {
+    const subject = webhook.length > 1 ? `webhook ${at + 1}` : 'webhook';
+    channels.push({ kind: 'webhook', key: `webhook ${digest(address)}`, subject, address });
+  }
+  if (isExecutable(join(home.root, HOOK))) {
+    channels.push({ kind: 'hook', key: 'hook', subject: 'hook' });
+  }
+  return channels;
+}

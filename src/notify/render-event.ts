@@ -1,0 +1,52 @@
+import ejs from 'ejs';
+import { shortId } from '../status/sentences.ts';
+import { isoTime } from '../status/status-json.ts';
+import type { BuildEvent, EventKind } from './event.ts';
+import template from './mail.ejs';
+import type { Mail } from './mail.ts';
+
+const FORMAT = 1;
+
+const COLOURS: Record<EventKind, string> = {
+  broke: '#cf222e',
+  verdict: '#cf222e',
+  environment: '#9a6700',
+  fixed: '#1a7f37',
+};
+
+const FOOTERS = {
+  list: 'Sent by firstbad.',
+  author: 'Sent by firstbad to you, as the author of this commit.',
+};
+
+export function renderMail(event: BuildEvent, audience: 'list' | 'author'): Omit<Mail, 'to'> {
+  const footer = FOOTERS[audience];
+  const link = event.url ?? `In the builder's home: out/${event.page}`;
+  return {
+    subject: `[${event.project}] ${event.title}`,
+    text: `${event.text}\n\n${link}\n\n-- \n${footer}\n`,
+    html: ejs.render(template, { event, footer, colour: COLOURS[event.kind], shortId }),
+    id: `${event.id}.${audience}`,
+    thread: event.incident,
+  };
+}
+
+/** What the hook reads, and a webhook is sent. */
+export function renderJson({ sentences, at, ...event }: BuildEvent) {
+  return { format: FORMAT, ...event, at: isoTime(at) };
+}
+
+/** Chat services show `text` alone, and read markup in it. */
+export function renderWebhook(event: BuildEvent) {
+  const words = inertInChat(`[${event.project}] ${event.title}\n${event.text}`);
+  return { ...renderJson(event), text: event.url ? `${words}\n${event.url}` : words };
+}
+
+/** Slack makes links and mentions of `<...>`; others of `@channel` and `[...](...)`. */
+function inertInChat(text: string): string {
+  return text
+    .replaceAll('&', '&amp;')
+    .replaceAll('<', '&lt;')
+    .replaceAll('>', '&gt;')
+    .replace(/@(?=\w)|\](?=\()/g, '$&\u200b');
+}

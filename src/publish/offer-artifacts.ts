@@ -1,0 +1,87 @@
+import fs from 'node:fs';
+import { basename, join } from 'node:path';
+import { DEFAULT } from '../config/targets.ts';
+import { writeAtomically } from '../host/atomic-write.ts';
+import { unlessMissing } from '../host/errors.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import { mainAttempt, type Result } from '../results/attempt.ts';
+import { artifactsOf, linkFiles, updateLatest } from '../results/latest.ts';
+import { latestFolder } from '../results/latest-layout.ts';
+import { SUMS_FILE } from '../results/layout.ts';
+import { namesIn } from '../results/list-results.ts';
+import type { Inventory } from '../verdict/inventory.ts';
+import { latestPasses } from '../verdict/latest-pass.ts';
+import type { Standing } from '../verdict/standing.ts';
+import { INDEX_KINDS } from './package-indexes.ts';
+
+type Passes = [Standing, Result][];
+
+/** Gives each ref's latest passing artifacts their stable address, and returns whose they are. */
+export async function offerLatest(inventory: Inventory, standings: Standing[]): Promise<Passes> {
+  const { home } = inventory.project;
+  // Most homes have no artifacts, and should not pay for them.
+  const ledgers = inventory.ledgers.filter(({ store: { layout } }) =>
+    [layout.artifacts(), latestFolder(layout)].some((folder) => namesIn(home, folder).length > 0),
+  );
+  const relevant = standings.filter((standing) => ledgers.includes(standing.tip.ledger));
+  const passes = [...(await latestPasses(inventory, relevant))].filter(
+    ([, result]) => artifactsOf(result).length > 0,
+  );
+  for (const ledger of ledgers) {
+    const own = passes.filter(([standing]) => standing.tip.ledger === ledger);
+    updateLatest(
+      ledger.store,
+      new Map(own.map(([{ ref }, result]) => [latestFolder(ledger.store.layout, ref), result])),
+    );
+  }
+  return passes;
+}
+
+/** out/apt and out/yum (out/apt-<variant>, ...): the latest packages of every module's tracked ref. */
+export async function offerIndexes(
+  { project }: Inventory,
+  passes: Passes,
+  signal: AbortSignal,
+): Promise<void> {
+  const { home, settings, targets } = project;
+  for (const variant of new Set(targets.map((target) => target.variant))) {
+    const artifacts = passes
+      .filter(
+        ([{ ref, tip }]) =>
+          ref === tip.ledger.source.tracked && tip.ledger.target.variant === variant,
+      )
+      .flatMap(([{ tip }, result]) => {
+        const { store } = tip.ledger;
+        const folder = store.pathOf(store.layout.artifacts(result.id));
+        return (mainAttempt(result).artifacts ?? []).map(({ path, sha256 }) => ({
+          source: join(folder, path),
+          sha256,
+        }));
+      });
+    for (const name of settings.indexes) {
+      const kind = INDEX_KINDS[name];
+      const folder = join(home.out, variant === DEFAULT ? name : `${name}-${variant}`);
+      const packages = new Map(
+        artifacts
+          .filter(({ source }) => kind.ending.test(source))
+          .map((one) => [basename(one.source), one]),
+      );
+      const sums = [...packages].map(([file, { sha256 }]) => `${sha256}  ${file}\n`).join('');
+      if (sums === (unlessMissing(() => fs.readFileSync(join(folder, SUMS_FILE), 'utf8')) ?? ''))
+        continue;
+
+      const draft = join(home.scratch, 'index');
+      const files = new Map([...packages].map(([file, { source }]) => [file, source]));
+      await removeTree(draft);
+      linkFiles(files, draft, home.scratch);
+      for (const file of await kind.make(draft, signal)) {
+        fs.chmodSync(join(draft, file), 0o644);
+        files.set(file, join(draft, file));
+      }
+      linkFiles(files, folder, home.scratch);
+      // Last, since it is what says that the index is up to date.
+      writeAtomically(join(folder, SUMS_FILE), sums, home);
+      await removeTree(draft);
+    }
+  }
+}

@@ -1,0 +1,21 @@
+import { SCRIPT_FILE, STYLE_FILE } from '../../status/site-layout.ts';
+import type { SiteFile } from '../site-files.ts';
+import base from './assets/base.css';
+import cards from './assets/cards.css';
+import frame from './assets/frame.css';
+import log from './assets/log.css';
+import logColours from './assets/log-colours.css';
+import plot from './assets/plot.css';
+import script from './assets/script.js.txt';
+import states from './assets/states.css';
+import strip from './assets/strip.css';
+import tables from './assets/tables.css';
+
+const style = [base, frame, states, cards, strip, tables, plot, log, logColours].join('\n');
+
+export function assetFiles(): SiteFile[] {
+  return [
+    { path: STYLE_FILE, text: style },
+    { path: SCRIPT_FILE, text: script },
+  ];
+}

@@ -1,0 +1,83 @@
+import ejs from 'ejs';
+import { formatDuration, formatSize } from '../../config/quantities.ts';
+import { targetLabel } from '../../config/targets.ts';
+import { digest } from '../../host/digest.ts';
+import * as say from '../../status/sentences.ts';
+import * as site from '../../status/site-layout.ts';
+import { isoTime } from '../../status/status-json.ts';
+import { TEMPLATES, type TemplateName } from './templates.ts';
+
+/** Raise it when the code that feeds the templates changes what pages say. */
+const PAGE_FORMAT = 1;
+export const TEMPLATES_DIGEST = digest([PAGE_FORMAT, TEMPLATES]);
+
+/** `'self'` covers a page's neighbours under file:// too. The icons in the styles are `data:`. */
+export const CONTENT_POLICY =
+  "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; " +
+  "connect-src 'self'; form-action 'self'; base-uri 'none'";
+
+/** What a template made. Nothing else gets into a page unescaped. */
+class Markup {
+  constructor(readonly html: string) {}
+}
+
+export const escapeText = (text: unknown): string => ejs.escapeXML(text as string);
+
+const compiled = new Map<TemplateName, ejs.TemplateFunction>();
+
+function templateOf(name: TemplateName): ejs.TemplateFunction {
+  const template =
+    compiled.get(name) ??
+    ejs.compile(TEMPLATES[name], {
+      strict: true,
+      compileDebug: false,
+      rmWhitespace: true,
+      destructuredLocals: ['it', 'view'],
+      escape: (value) => (value instanceof Markup ? value.html : escapeText(value)),
+    });
+  compiled.set(name, template);
+  return template;
+}
+
+/** What a template has besides its data, `it`. `root` leads from the page to out/. */
+function viewFrom(root: string) {
+  const part = (name: TemplateName, it: object): Markup =>
+    new Markup(templateOf(name)({ it, view }));
+  const view = {
+    say,
+    site,
+    part,
+    policy: CONTENT_POLICY,
+    href: (path: string, line?: number) =>
+      `${root}${site.encodePath(path)}${line ? `#L${line}` : ''}`,
+    duration: formatDuration,
+    size: formatSize,
+    target: (key: string) => targetLabel({ key }),
+    /** `how` is what the script makes of it: "5 min ago", "for 5 min" or "in 5 min". */
+    time: (at: number, how: 'ago' | 'for' | 'in' = 'ago') =>
+      at > 0 ? part('time', { iso: isoTime(at), how }) : '',
+  };
+  return view;
+}
+
+export function renderPart(name: TemplateName, it: object): string {
+  return viewFrom('').part(name, it).html;
+}
+
+export interface Frame {
+  /** Relative to out/. */
+  path: string;
+  /** The project's. */
+  name: string;
+  title?: string;
+  /** Colours the icon in the browser's tab. */
+  state?: string;
+  /** For the index, which reloads itself when this changes. */
+  revision?: string;
+  isLive?: boolean;
+}
+
+export function renderPage(frame: Frame, name: TemplateName, it: object): string {
+  const view = viewFrom(site.rootFrom(frame.path));
+  return `${view.part('frame', { ...frame, body: view.part(name, it) }).html}\n`;
+}

@@ -1,0 +1,98 @@
+import { digest } from '../host/digest.ts';
+import { latestFolder } from '../results/latest-layout.ts';
+import { commitOf } from '../results/layout.ts';
+import { namesIn } from '../results/list-results.ts';
+import type { Break, RefStatus, Status } from '../status/status.ts';
+import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import { renderBadge } from './pages/badge.ts';
+import { type RefFacts, renderRefPage } from './pages/ref-page.ts';
+import { frameKey, type ResultPages } from './result-pages.ts';
+import type { SiteFiles } from './site-files.ts';
+
+// A page reaches back this far. Each new result renders every page that it is on again, and old
+// tags are many, so theirs are short.
+const COMMITS = { branch: 300, tag: 60 };
+const RESULTS = { branch: 40, tag: 10 };
+
+interface Planned {
+  /** All that the page is rendered from, but for the results along its line. */
+  heading: string;
+  line: string[];
+  key: string;
+}
+
+/** Keeps a page and a badge for every ref in every target. */
+export class RefPages {
+  #planned = new Map<string, Planned>();
+  readonly #changesSeen = new Map<Ledger, number>();
+
+  constructor(
+    private readonly inventory: Inventory,
+    private readonly files: SiteFiles,
+    private readonly results: ResultPages,
+  ) {}
+
+  async update(status: Status, signal?: AbortSignal): Promise<void> {
+    const searches = new Map(status.breaks.map((one) => [one.refs[0], one]));
+    // Should this update fail half way, no plan is left that has missed a change.
+    const earlier = this.#planned;
+    this.#planned = new Map();
+    for (const ledger of this.inventory.ledgers) {
+      const { store, target } = ledger;
+      const frame = frameKey(ledger, status);
+      const changed = this.#changedCommits(ledger);
+      const published = new Set(namesIn(store.home, latestFolder(store.layout)));
+      for (const ref of status.refs.filter((one) => one.target === target.key)) {
+        if (signal?.aborted) break;
+        const facts = { search: searches.get(ref), hasArtifacts: published.has(ref.slug) };
+        const heading = headingOf(ref, frame, facts.search, facts.hasArtifacts);
+        const known = earlier.get(ref.page);
+        const stands = known?.heading === heading && !known.line.some((id) => changed.has(id));
+        const plan = stands ? known : this.#plan(ledger, ref, heading);
+        this.#planned.set(ref.page, plan);
+        if (this.files.keep(ref.page, plan.key)) continue;
+        await this.#write(status, ledger, ref, plan.key, { ...facts, line: plan.line });
+      }
+    }
+  }
+
+  #changedCommits(ledger: Ledger): Set<string> {
+    const { changes } = ledger.store;
+    const fresh = changes.slice(this.#changesSeen.get(ledger) ?? changes.length);
+    this.#changesSeen.set(ledger, changes.length);
+    return new Set(fresh.map(commitOf));
+  }
+
+  #plan({ source, store }: Ledger, ref: RefStatus, heading: string): Planned {
+    const line: string[] = [];
+    const marks: string[] = [];
+    let commit = source.history.known(ref.tip.id);
+    while (commit && line.length < COMMITS[ref.kind] && marks.length < RESULTS[ref.kind]) {
+      const { id, parents } = commit;
+      if (store.isIgnored(id)) break;
+      line.push(id);
+      const stamps = store.idsOf(id).map((one) => this.results.stampOf(store, one));
+      const mark = stamps.sort().join() || store.stateOf(id);
+      if (mark) marks.push(`${line.length} ${mark}`);
+      commit = source.history.known(parents[0] ?? '');
+    }
+    return { heading, line, key: digest([heading, line.length, marks]) };
+  }
+
+  #write(status: Status, ledger: Ledger, ref: RefStatus, key: string, facts: RefFacts) {
+    return this.files.writeKeyed(ref.page, key, [
+      { path: ref.badge, text: renderBadge(ref) },
+      { path: ref.page, text: renderRefPage(status, ledger, ref, facts) },
+    ]);
+  }
+}
+
+function headingOf(
+  ref: RefStatus,
+  frame: string,
+  search: Break | undefined,
+  hasArtifacts: boolean,
+) {
+  const verdict = ref.verdict && digest([ref.verdict, search?.strip, search?.innerStrip]);
+  return [frame, ref.resultId, ref.shown, ref.blockedBy, verdict, hasArtifacts].join(' ');
+}

@@ -1,0 +1,125 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import type { Project } from '../config/project.ts';
+import { writeAtomically } from '../host/atomic-write.ts';
+import { unlessMissing } from '../host/errors.ts';
+import { isBuildPage } from '../status/site-layout.ts';
+import { PageKeys } from './page-keys.ts';
+import { siteListing } from './site-listing.ts';
+
+export interface SiteFile {
+  /** Relative to out/. */
+  path: string;
+  text: string;
+}
+
+/** Every page and badge has this near its start. A file without it is never deleted. */
+const OWN_MARK = 'data-generator="firstbad"';
+const MARK_WITHIN_BYTES = 200;
+/** Running builds' output is copied by the same event loop. */
+const LONGEST_TURN_MS = 20;
+
+/** The site's files in out/: which are there, which are up to date, and which are wanted no more. */
+export class SiteFiles {
+  /** Since `begin`. */
+  hasChanged = false;
+  readonly #project: Project;
+  readonly #keys: PageKeys;
+  /** The text of the files that are rendered at every update. */
+  readonly #texts = new Map<string, string>();
+  #present = new Set<string>();
+  #wanted = new Set<string>();
+  #turnBegan = 0;
+
+  constructor(project: Project) {
+    this.#project = project;
+    this.#keys = new PageKeys(project.home);
+  }
+
+  begin(): void {
+    this.hasChanged = false;
+    this.#wanted = new Set();
+    this.#present = new Set();
+    this.#turnBegan = performance.now();
+    for (const [folder, names] of Object.entries(siteListing(this.#project))) {
+      for (const name of names) this.#present.add(folder ? `${folder}/${name}` : name);
+    }
+  }
+
+  /** The pages that must be rendered whatever their keys are. */
+  countUnknown(items: readonly { page: string }[]): number {
+    const { notes } = this.#keys;
+    return items.filter(({ page }) => !this.#present.has(page) || !notes.has(page)).length;
+  }
+
+  /** Keeps a page, and the files written with it, if all are there and were rendered from `key`. */
+  keep(page: string, key: string): boolean {
+    const note = this.#keys.notes.get(page);
+    const isThere = (path: string) => this.#present.has(path);
+    if (note?.key !== key || !isThere(page) || !note.others.every(isThere)) return false;
+    this.#wanted.add(page);
+    for (const path of note.others) this.#wanted.add(path);
+    return true;
+  }
+
+  write(file: SiteFile): void {
+    this.#put(file, this.#texts.get(file.path));
+    this.#texts.set(file.path, file.text);
+  }
+
+  /** Writes a page with the files that go with it, and lets the event loop have its turn. */
+  async writeKeyed(page: string, key: string, files: Iterable<SiteFile>): Promise<void> {
+    const others: string[] = [];
+    for (const file of files) {
+      this.#put(file);
+      if (file.path !== page) others.push(file.path);
+    }
+    this.#keys.set(page, { key, others });
+    await this.breathe();
+  }
+
+  async breathe(): Promise<void> {
+    if (performance.now() - this.#turnBegan < LONGEST_TURN_MS) return;
+    this.#keys.save();
+    await setImmediate();
+    this.#turnBegan = performance.now();
+  }
+
+  /** Deletes the pages that were neither kept nor written since `begin`. */
+  sweep(): void {
+    for (const [page, { others }] of this.#keys.notes) {
+      if (this.#wanted.has(page)) continue;
+      // Those of a target that left the settings are in no listing. Its results stay, and so do
+      // their pages, to which feeds and mails have linked.
+      if (isBuildPage(page) && !this.#present.has(page) && this.#exists(page)) continue;
+      for (const path of [page, ...others]) this.#present.add(path);
+      this.#keys.delete(page);
+    }
+    for (const path of this.#present) if (!this.#wanted.has(path)) this.#removeIfOwn(path);
+    this.#keys.save();
+  }
+
+  #exists(path: string): boolean {
+    return fs.existsSync(join(this.#project.home.out, path));
+  }
+
+  #put({ path, text }: SiteFile, known?: string): void {
+    const { home } = this.#project;
+    const place = join(home.out, path);
+    this.#wanted.add(path);
+    if (this.#present.has(path)) {
+      if (text === (known ?? unlessMissing(() => fs.readFileSync(place, 'utf8')))) return;
+    }
+    writeAtomically(place, text, home);
+    this.hasChanged = true;
+  }
+
+  #removeIfOwn(path: string): void {
+    const place = join(this.#project.home.out, path);
+    if (!/\.(html|svg)$/.test(path) || !unlessMissing(() => fs.lstatSync(place))?.isFile()) return;
+    if (!fs.readFileSync(place).subarray(0, MARK_WITHIN_BYTES).includes(OWN_MARK)) return;
+    fs.rmSync(place);
+    this.hasChanged = true;
+  }
+}

@@ -1,0 +1,55 @@
+import { STATUS_FILE } from '../status/site-layout.ts';
+import type { Status } from '../status/status.ts';
+import { renderStatusJson } from '../status/status-json.ts';
+import type { Inventory } from '../verdict/inventory.ts';
+import { renderFeeds } from './feeds.ts';
+import { assetFiles } from './pages/assets.ts';
+import { renderIndex } from './pages/index-page.ts';
+import { RefPages } from './ref-pages.ts';
+import { ResultPages } from './result-pages.ts';
+import { SiteFiles } from './site-files.ts';
+
+/** With more pages to write than this, about a second's worth, the index does not wait for them. */
+const LARGE_BACKLOG = 500;
+
+export interface Site {
+  /**
+   * Brings out/ up to date, and says whether any file changed. Only for the holder of the lock.
+   * Once `signal` aborts, a large backlog of pages is left for the next time.
+   */
+  update(status: Status, signal?: AbortSignal): Promise<boolean>;
+}
+
+export function createSite(inventory: Inventory): Site {
+  const files = new SiteFiles(inventory.project);
+  const resultPages = new ResultPages(inventory, files);
+  const refPages = new RefPages(inventory, files, resultPages);
+
+  function writeFront(status: Status): void {
+    const front = [
+      ...renderFeeds(status),
+      { path: STATUS_FILE, text: renderStatusJson(status) },
+      ...renderIndex(status),
+    ];
+    for (const file of front) files.write(file);
+  }
+
+  return {
+    async update(status, signal) {
+      files.begin();
+      for (const file of assetFiles()) files.write(file);
+      const dueRefs = files.countUnknown(status.refs);
+      // From cold caches, even listing the results that are due reads every record.
+      const listed = dueRefs > LARGE_BACKLOG ? undefined : await resultPages.due(status);
+      const indexGoesFirst = !listed || listed.length + dueRefs > LARGE_BACKLOG;
+      if (indexGoesFirst) writeFront(status);
+      const dueResults = listed ?? (await resultPages.due(status));
+      const stop = indexGoesFirst ? signal : undefined;
+      await resultPages.write(dueResults, status, stop);
+      await refPages.update(status, stop);
+      if (!indexGoesFirst) writeFront(status);
+      if (!stop?.aborted) files.sweep();
+      return files.hasChanged;
+    },
+  };
+}

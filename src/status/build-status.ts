@@ -1,0 +1,112 @@
+import { basename } from 'node:path';
+import { DEFAULT } from '../config/targets.ts';
+import { settleAll } from '../git/history.ts';
+import { projectNameOf } from '../git/remotes.ts';
+import { readableText } from '../logs/readable-text.ts';
+import { refSlug } from '../results/latest-layout.ts';
+import type { Inventory } from '../verdict/inventory.ts';
+import type { Standing } from '../verdict/standing.ts';
+import type { Activity } from './activity.ts';
+import { describeCommit } from './describe-commit.ts';
+import { describeResult, isFlaky } from './describe-result.ts';
+import { describeVerdict } from './describe-verdict.ts';
+import { groupBreaks } from './group-breaks.ts';
+import { hideRemotes, publicText } from './public-text.ts';
+import { describeRunning, latestResults } from './recent-builds.ts';
+import { badgeFile, refPage } from './site-layout.ts';
+import type { ModuleStatus, RefStatus, SiteEvent, Status } from './status.ts';
+
+export async function buildStatus(
+  inventory: Inventory,
+  standings: readonly Standing[],
+  activity: Activity,
+  events: SiteEvent[] = [],
+): Promise<Status> {
+  const { project, sources, ledgers } = inventory;
+  const ordered = standings.toSorted(inShownOrder);
+  const running = new Set(activity.building.map(({ target, id }) => `${target}/${id}`));
+  const derived = await settleAll(
+    sources.map((source) => source.history),
+    () => {
+      const described = ordered.map((standing) => ({ standing, ref: describeRef(standing) }));
+      const refs = described.map(({ ref }) => ref);
+      const building = activity.building.flatMap((build) => {
+        const ledger = ledgers.find(({ target }) => target.key === build.target);
+        return ledger ? [describeRunning(ledger, build)] : [];
+      });
+      const breaks = groupBreaks(described, running);
+      return { refs, breaks, building, latest: latestResults(ledgers, refs) };
+    },
+  );
+  const remotes = sources.flatMap((source) => source.remotes);
+  return {
+    name: projectName(inventory),
+    siteUrl: project.settings.siteUrl?.replace(/\/(index\.(html|cgi))?$|$/, '/'),
+    modules: describeModules(inventory),
+    variants: [...new Set(project.targets.map((target) => target.variant))],
+    ...derived,
+    summary: countStates(derived.refs),
+    troubles: activity.troubles.map((trouble) => ({
+      ...trouble,
+      message: publicText(hideRemotes(trouble.message, remotes)),
+    })),
+    events,
+  };
+}
+
+/** Stable, so that one ref keeps the order of its targets. */
+function inShownOrder({ ref: a }: Standing, { ref: b }: Standing): number {
+  if (a.isDefault || b.isDefault) return Number(b.isDefault) - Number(a.isDefault);
+  if (a.kind !== b.kind) return a.kind === 'branch' ? -1 : 1;
+  return b.time - a.time || Number(a.name > b.name) - Number(a.name < b.name);
+}
+
+function describeRef({ ref, tip, state, blockedBy, explanation }: Standing): RefStatus {
+  const { store, source, target } = tip.ledger;
+  const result = state === 'pending' || state === 'building' ? undefined : store.get(tip.id);
+  const flaky = result !== undefined && isFlaky(result);
+  const slug = refSlug(ref);
+  return {
+    name: readableText(ref.name),
+    kind: ref.kind,
+    isDefault: ref.isDefault,
+    module: target.module.name,
+    variant: target.variant,
+    target: target.key,
+    tip: describeCommit(source, ref.tip),
+    resultId: tip.id,
+    state,
+    shown: blockedBy.length > 0 ? 'blocked' : flaky ? 'flaky' : state,
+    blockedBy,
+    flaky,
+    result: result && describeResult(store.layout, result),
+    verdict: explanation && describeVerdict(tip, explanation),
+    slug,
+    page: refPage(store.layout, slug),
+    badge: badgeFile(store.layout, slug),
+  };
+}
+
+function projectName({ project, sources: [source] }: Inventory): string {
+  // The first of several modules is a library, and no name for the whole.
+  const remote = project.modules.length === 1 ? source?.remotes[0] : undefined;
+  const name = project.settings.name ?? (remote && projectNameOf(remote.url));
+  return readableText(name ?? basename(project.home.root));
+}
+
+function describeModules({ project, ledgers }: Inventory): ModuleStatus[] {
+  return project.modules.map((module) => ({
+    name: module.name,
+    label: readableText(module.declared?.label ?? (module.name === DEFAULT ? '' : module.name)),
+    group: module.declared?.group,
+    depends: module.declared?.depends ?? [],
+    links: module.declared?.links ?? {},
+    isReady: ledgers.some(({ target }) => target.module === module),
+  }));
+}
+
+function countStates(refs: RefStatus[]): Status['summary'] {
+  const counts = { fail: 0, blocked: 0, flaky: 0, building: 0, pending: 0, skip: 0, pass: 0 };
+  for (const { shown } of refs) counts[shown]++;
+  return counts;
+}

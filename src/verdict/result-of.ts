@@ -1,0 +1,19 @@
+import type { Result } from '../results/attempt.ts';
+import { resultId } from '../results/layout.ts';
+import type { Ledger } from './inventory.ts';
+import { trackedPins } from './survey.ts';
+
+/**
+ * The one result that speaks for a commit. A module with dependencies may have many: that against
+ * today's dependencies comes first, then the latest pass, then the latest of any kind.
+ */
+export function resultOf(ledger: Ledger, commit: string): Result | undefined {
+  const { store } = ledger;
+  const today = store.get(resultId(commit, trackedPins(ledger)));
+  if (today) return today;
+  const results = store
+    .idsOf(commit)
+    .sort((a, b) => store.timeOf(b) - store.timeOf(a))
+    .flatMap((id) => store.get(id) ?? []);
+  return results.find((one) => one.state === 'pass') ?? results[0];
+}

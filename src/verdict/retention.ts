@@ -1,0 +1,47 @@
+import type { Settings } from '../config/schema.ts';
+import { listPrunable, type Prunable } from '../results/prune.ts';
+import type { Inventory } from './inventory.ts';
+import { latestPasses } from './latest-pass.ts';
+import { keyOf, type Standing } from './standing.ts';
+
+export type Retention = NonNullable<Settings['retention']>;
+
+/**
+ * The results whose logs and artifacts must go, oldest first. What the index links to (branch tips,
+ * their latest passes and the commits that verdicts name) outlives `maxAge`, and is the last to go
+ * for `maxSize`.
+ */
+export async function chooseToPrune(
+  inventory: Inventory,
+  standings: Standing[],
+  { maxAge, maxSize }: Retention,
+) {
+  const inUse = await keysInUse(inventory, standings);
+  const all = inventory.ledgers.flatMap((ledger) =>
+    listPrunable(ledger.store).map((one) => ({
+      ...one,
+      isInUse: inUse.has(keyOf({ ledger, id: one.result.id })),
+    })),
+  );
+  all.sort((a, b) => Number(a.isInUse) - Number(b.isInUse) || a.time - b.time);
+  let left = all.reduce((sum, one) => sum + one.bytes, 0);
+  const chosen: Prunable[] = [];
+  for (const one of all) {
+    const isOld = maxAge !== undefined && !one.isInUse && one.time < Date.now() - maxAge;
+    if (!isOld && left <= (maxSize ?? Number.POSITIVE_INFINITY)) continue;
+    chosen.push(one);
+    left -= one.bytes;
+  }
+  return { chosen, left };
+}
+
+async function keysInUse(inventory: Inventory, standings: Standing[]): Promise<Set<string>> {
+  const branches = standings.filter((standing) => standing.ref.kind === 'branch');
+  const passes = [...(await latestPasses(inventory, branches))];
+  const named = standings.flatMap(({ explanation }) => {
+    const [commit, another] = explanation?.verdict.commits ?? [];
+    return explanation && commit && !another ? [explanation.axis.pointOf(commit)] : [];
+  });
+  const latest = passes.map(([{ tip }, { id }]) => ({ ledger: tip.ledger, id }));
+  return new Set([...branches.map((standing) => standing.tip), ...latest, ...named].map(keyOf));
+}
