@@ -1,4 +1,6 @@
 import * as v from 'valibot';
+import { forge } from './forge-schema.ts';
+import { mail, webhooks } from './notify-schema.ts';
 import * as is from './values.ts';
 import { defaulted, listOf, mapOf, optional, section } from './values.ts';
 
@@ -23,6 +25,15 @@ const commitUrl = optional(
 const artifacts = optional('Files to publish from a passing build.', listOf(artifact));
 const promote = optional('A ref to which the newest passing commit is pushed.', is.word);
 const tests = optional('Named commands to run after the build.', mapOf(is.name, is.word));
+const submodules = optional(
+  'The submodules to check out: all (the default), none, or a list of paths or names.',
+  listOf(is.word),
+);
+
+const metric = section({
+  worse: defaulted('Which way is worse.', v.picklist(['up', 'down'], 'up or down'), 'up'),
+  by: defaulted('The least shift that is searched for.', is.amount, '5%'),
+});
 
 const variant = section({
   env,
@@ -48,6 +59,7 @@ const module = section({
     {},
   ),
   refs: optional('Which refs to build.', refFilters),
+  submodules,
   env,
   tests,
   artifacts,
@@ -55,33 +67,14 @@ const module = section({
   promote,
 });
 
-const mailbox = v.pipe(
-  is.word,
-  v.regex(/^[^\r\n@]+(@[^\r\n]+)?$/, 'a mail address such as builds@example.com'),
-);
-const event = v.picklist(
-  ['broke', 'verdict', 'fixed', 'environment'],
-  'one of broke, verdict, fixed and environment',
-);
-
-const mail = section({
-  to: defaulted('Who gets every mail.', listOf(mailbox), []),
-  from: optional('The sender.', mailbox),
-  smtp: optional(
-    'The SMTP server. Without it, sendmail is used.',
-    is.address('smtp://mail.example.com:587', 'smtp://', 'smtps://'),
-  ),
-  sendmail: optional('The path of sendmail.', is.word),
-  author: defaulted("Also tell a culprit's author, at full confidence.", is.flag, false),
-  events: optional('The events to mail. By default, all.', listOf(event)),
-});
-
 export const settingsSchema = section({
   name: optional("The project's name.", is.word),
   siteUrl: optional('Where out/ is published.', is.webAddress('https://example.com/builds/')),
+  contact: optional('Whom to ask about the builds; shown on every page.', is.word),
   commitUrl,
   ticketPattern: optional('Finds ticket ids in commit messages.', is.pattern),
   refs: defaulted('Which refs to build.', refFilters, {}),
+  submodules,
 
   timeout: defaulted('A build that takes longer fails.', is.timeLimit, '2h'),
   fetchTimeout: defaulted('The limit for a fetch.', is.timeLimit, '10m'),
@@ -97,6 +90,18 @@ export const settingsSchema = section({
   confidence: defaulted('How sure a verdict must be.', is.probability, 0.99),
   budget: defaulted('The builds that one search may spend.', is.count(1, 10_000), 40),
   searchLimit: defaulted('How many commits back to look for a pass.', is.count(1, 100_000), 1000),
+  searchOldTags: defaulted('False builds old tags, but searches none of them.', is.flag, true),
+  verifyRevert: defaulted('Build a failing tip with its culprit reverted.', is.flag, false),
+  flakeRuns: defaulted(
+    'The runs of retest.sh in a day that may go to finding who made a test flaky.',
+    is.count(0, 100_000),
+    200,
+  ),
+  metrics: defaulted(
+    'The measurements whose shifts are searched for.',
+    mapOf(is.name, v.nullable(metric, {})),
+    {},
+  ),
 
   retention: optional(
     'Drop old logs and artifacts. By default nothing is deleted.',
@@ -107,11 +112,8 @@ export const settingsSchema = section({
   ),
   publish: optional('An rsync destination, updated whenever the site changes.', is.word),
   mail: optional('Tell people by mail.', mail),
-  webhook: defaulted(
-    'Addresses that get each event as JSON.',
-    listOf(is.webAddress('https://hooks.example.com/builds')),
-    [],
-  ),
+  webhook: defaulted('Addresses that get each event as JSON.', webhooks, []),
+  forge: optional('Report to GitHub, GitLab or Gitea.', forge),
 
   variants: optional('Several builds of each commit.', mapOf(is.name, v.nullable(variant, {}))),
   queue: optional(
@@ -132,4 +134,6 @@ export type Settings = v.InferOutput<typeof settingsSchema>;
 export type ModuleSettings = v.InferOutput<typeof module>;
 export type RefFilters = v.InferOutput<typeof refFilters>;
 export type ArtifactRule = v.InferOutput<typeof artifact>;
+export type ForgeSettings = v.InferOutput<typeof forge>;
+export type MetricSettings = v.InferOutput<typeof metric>;
 export type MailSettings = v.InferOutput<typeof mail>;

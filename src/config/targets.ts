@@ -16,6 +16,8 @@ export interface Module {
   /** All that it is built against, directly or not, in dependency order. */
   dependencies: string[];
   refs: RefFilters;
+  /** Paths and names, or the one word `all` or `none`. */
+  submodules: string[];
   tests: Record<string, string>;
   artifacts: ArtifactRule[];
   commitUrl?: string;
@@ -37,7 +39,8 @@ export interface Target {
 /** In dependency order. */
 export function modulesOf(home: Home, settings: Settings): Module[] {
   const { refs, tests = {}, artifacts = [], commitUrl, promote, modules = {} } = settings;
-  const shared = { refs, tests, artifacts, commitUrl, promote };
+  const { submodules = ['all'] } = settings;
+  const shared = { refs, submodules, tests, artifacts, commitUrl, promote };
   const order = dependencyOrder(modules);
   if (order.length === 0) {
     return [{ name: DEFAULT, clone: join(home.root, 'build'), dependencies: [], ...shared }];
@@ -52,6 +55,7 @@ export function modulesOf(home: Home, settings: Settings): Module[] {
       clone: join(home.root, `build-${name}`),
       dependencies: order.filter((one) => below.includes(one)),
       refs: declared.refs ?? refs,
+      submodules: declared.submodules ?? submodules,
       tests: declared.tests ?? tests,
       artifacts: declared.artifacts ?? artifacts,
       commitUrl: declared.commitUrl ?? commitUrl,

@@ -53,6 +53,13 @@ export const probability = spelled('a probability from 0.5 to 0.9999, such as 0.
   return within(percent ? Number(percent[1]) / 100 : Number(spelling), 0.5, 0.9999);
 });
 
+/** A share such as `5%`, or a number in the unit of what is measured. */
+export const amount = spelled('a share such as 5%, or a number such as 1024', (spelling) => {
+  const [, number, percent] = /^(\d*\.?\d+(?:e[+-]?\d+)?)\s?(%)?$/i.exec(spelling) ?? [];
+  if (!number) return undefined;
+  return { size: Number(number) / (percent ? 100 : 1), isShare: Boolean(percent) };
+});
+
 export const address = (example: string, ...schemes: string[]) =>
   v.pipe(
     v.string(`an address such as ${example}`),

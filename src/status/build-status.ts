@@ -10,7 +10,7 @@ import type { Activity } from './activity.ts';
 import { describeCommit } from './describe-commit.ts';
 import { describeResult, isFlaky } from './describe-result.ts';
 import { describeVerdict } from './describe-verdict.ts';
-import { groupBreaks } from './group-breaks.ts';
+import { groupBreaks, keyOfCause } from './group-breaks.ts';
 import { hideRemotes, publicText } from './public-text.ts';
 import { describeRunning, latestResults } from './recent-builds.ts';
 import { badgeFile, refPage } from './site-layout.ts';
@@ -42,6 +42,7 @@ export async function buildStatus(
   return {
     name: projectName(inventory),
     siteUrl: project.settings.siteUrl?.replace(/\/(index\.(html|cgi))?$|$/, '/'),
+    contact: project.settings.contact && readableText(project.settings.contact),
     modules: describeModules(inventory),
     variants: [...new Set(project.targets.map((target) => target.variant))],
     ...derived,
@@ -61,11 +62,13 @@ function inShownOrder({ ref: a }: Standing, { ref: b }: Standing): number {
   return b.time - a.time || Number(a.name > b.name) - Number(a.name < b.name);
 }
 
-function describeRef({ ref, tip, state, blockedBy, explanation }: Standing): RefStatus {
+function describeRef(standing: Standing): RefStatus {
+  const { ref, tip, state, blockedBy, explanation } = standing;
   const { store, source, target } = tip.ledger;
   const result = state === 'pending' || state === 'building' ? undefined : store.get(tip.id);
   const flaky = result !== undefined && isFlaky(result);
   const slug = refSlug(ref);
+  const verdict = explanation && describeVerdict(tip, explanation);
   return {
     name: readableText(ref.name),
     kind: ref.kind,
@@ -80,7 +83,10 @@ function describeRef({ ref, tip, state, blockedBy, explanation }: Standing): Ref
     blockedBy,
     flaky,
     result: result && describeResult(store.layout, result),
-    verdict: explanation && describeVerdict(tip, explanation),
+    verdict,
+    causes:
+      verdict && state === 'fail' ? [{ key: keyOfCause(standing), verdict, failures: [] }] : [],
+    shifts: [],
     slug,
     page: refPage(store.layout, slug),
     badge: badgeFile(store.layout, slug),

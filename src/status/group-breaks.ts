@@ -12,7 +12,7 @@ export function groupBreaks(
   for (const { standing, ref } of described) {
     const { explanation } = standing;
     if (!explanation || !ref.verdict) continue;
-    const cause = causeOf(standing, explanation).join(' ');
+    const cause = keyOfCause(standing);
     const known = breaks.get(cause);
     if (known) {
       known.refs.push(ref);
@@ -20,6 +20,8 @@ export function groupBreaks(
     }
     const { line, innerLine } = explanation;
     breaks.set(cause, {
+      key: cause,
+      failures: [],
       refs: [ref],
       verdict: ref.verdict,
       isOld: ref.kind === 'tag' && !standing.isFresh,
@@ -28,6 +30,10 @@ export function groupBreaks(
     });
   }
   return [...breaks.values()].sort((a, b) => urgencyOf(b) - urgencyOf(a));
+}
+
+export function keyOfCause(standing: Standing): string {
+  return standing.explanation ? causeOf(standing, standing.explanation).join(' ') : '';
 }
 
 function causeOf({ tip }: Standing, { verdict, axis, line }: Explanation): string[] {

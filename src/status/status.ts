@@ -1,6 +1,7 @@
 // The one model that the terminal, pages, feeds, JSON and mail render. It is plain data.
 // Times are in milliseconds, and every `page` and `log` is relative to out/.
 import type { ErrorLine } from '../logs/analysis.ts';
+import type { Failure } from '../logs/failure.ts';
 import type { Outcome } from '../results/attempt.ts';
 import type { Limit, VerdictKind } from '../search/finding.ts';
 import type { OpenTrouble, RunningBuild } from './activity.ts';
@@ -9,12 +10,13 @@ export interface Status {
   name: string;
   /** Ends with a slash. */
   siteUrl?: string;
+  contact?: string;
   /** In dependency order. A plain home has one module and one variant, both named `default`. */
   modules: ModuleStatus[];
   variants: string[];
   /** Each ref in each target: the default branch, other branches, then tags, newest first. */
   refs: RefStatus[];
-  /** The refs that have a verdict, grouped by its cause. The most pressing come first. */
+  /** Each cause once, with the refs that have it. The most pressing come first. */
   breaks: Break[];
   summary: Record<ShownState, number>;
   building: BuildStatus[];
@@ -57,7 +59,14 @@ export interface RefStatus {
   blockedBy: string[];
   flaky: boolean;
   result?: ResultStatus;
+  /** It speaks of the newest failure, and of whole builds: a culprit's parent passes. */
   verdict?: VerdictStatus;
+  /** The tip's failures, grouped by their verdict, newest first. Empty for a passing tip. */
+  causes: Cause[];
+  /** The measurements that are worse at the tip than they were. */
+  shifts: ShiftStatus[];
+  /** For a passing tip: the commit that mended its last break, where the results tell. */
+  fixedBy?: CommitInfo;
   /** The ref's name as it stands in file names. */
   slug: string;
   page: string;
@@ -111,10 +120,32 @@ export interface VerdictStatus {
   failure?: ResultStatus;
 }
 
-export interface Break {
+/** Its id and message are fit to publish. */
+export type FailureInfo = Pick<Failure, 'id' | 'kind' | 'message' | 'line'>;
+
+/** The failures that share a verdict. */
+export interface Cause {
+  /** Equal for one cause on several refs. For a commit that is named: its module and its id. */
+  key: string;
+  /** Of these failures alone: a culprit's parent is free of them, whatever else fails there. */
+  verdict: VerdictStatus;
+  /** There may be thousands. Each `line` is on the page of `verdict.failure`. */
+  failures: FailureInfo[];
+}
+
+export interface ShiftStatus {
+  metric: string;
+  unit?: string;
+  /** The medians on either side. */
+  before: number;
+  after: number;
+  verdict: VerdictStatus;
+}
+
+/** A cause on all its refs. A passing tip that is flaky, or the control of a bad spell, has one too. */
+export interface Break extends Cause {
   /** Never empty. The verdict and the strips are those of the first. */
   refs: [RefStatus, ...RefStatus[]];
-  verdict: VerdictStatus;
   /** It is on old tags alone, so nobody is waiting for it. */
   isOld: boolean;
   /** The line that was searched, oldest first. */
