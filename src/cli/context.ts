@@ -2,9 +2,10 @@
 import fs from 'node:fs';
 import type { Command } from 'commander';
 import { type Home, homeAt } from '../config/home.ts';
-import { openProject, type Project } from '../config/project.ts';
+import { openProject, type Project, secretsOf } from '../config/project.ts';
 import type { Override } from '../config/read-settings.ts';
 import { CannotRun } from '../host/errors.ts';
+import { isVerbose, keepFromVerbose } from '../host/verbose.ts';
 
 /** Set `process.exitCode` to one of these, or throw one of host/errors.ts. */
 export const EXIT = { someTipFails: 1, couldNotRun: 2, usage: 3, badValue: 4 };
@@ -25,7 +26,9 @@ export async function projectOf(command: Command, overrides: Override[] = []): P
   const queue: Override[] = FIRSTBAD_QUEUE
     ? [{ source: 'FIRSTBAD_QUEUE', path: ['queue'], value: FIRSTBAD_QUEUE }]
     : [];
-  return openProject(root, { file, overrides: [...queue, ...overrides] });
+  const project = await openProject(root, { file, overrides: [...queue, ...overrides] });
+  if (isVerbose()) keepFromVerbose(secretsOf(project));
+  return project;
 }
 
 /** Ends a command's help. Each line is what follows `firstbad`. */

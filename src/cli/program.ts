@@ -3,6 +3,7 @@ import { version } from '../../package.json';
 import { describe } from '../cycle/troubles.ts';
 import { hideCredentials } from '../host/credentials.ts';
 import { BadValue, CannotRun, codeOf, Trouble } from '../host/errors.ts';
+import { turnOnVerbose, verboseStack } from '../host/verbose.ts';
 import { COMMANDS } from './commands.ts';
 import { EXIT, warn } from './context.ts';
 
@@ -11,13 +12,20 @@ const MALFORMED = ['commander.invalidArgument', 'commander.optionMissingArgument
 
 export async function runProgram(args: string[]): Promise<void> {
   try {
-    await (await defineProgram(args)).parseAsync(args, { from: 'user' });
+    const at = args.findIndex(
+      (arg, at) => !arg.startsWith('-') && !VALUE_OPTIONS.includes(args[at - 1] ?? ''),
+    );
+    // After `branches`, --verbose is that command's own -v.
+    const isOwn = (arg: string, place: number) =>
+      args[at] === 'branches' && place > at && arg === '--verbose';
+    const words = args.map((arg, place) => (isOwn(arg, place) ? '-v' : arg));
+    await (await defineProgram(args[at])).parseAsync(words, { from: 'user' });
   } catch (error) {
     process.exitCode = report(error);
   }
 }
 
-async function defineProgram(args: string[]): Promise<Command> {
+async function defineProgram(asked?: string): Promise<Command> {
   const program = new Command('firstbad')
     .description('Builds every branch and tag, and names the commit that broke it.')
     .version(version)
@@ -26,13 +34,12 @@ async function defineProgram(args: string[]): Promise<Command> {
       '--config <file>',
       'the settings (default: $FIRSTBAD_CONFIG, or firstbad.yaml in the home)',
     )
+    .option('--verbose', 'show each git command, each decision of the search, and stack traces')
+    .on('option:verbose', turnOnVerbose)
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('(add --help for usage)')
     .exitOverride();
   // An idle cycle runs every minute, so only the command that is asked for is loaded.
-  const asked = args.find(
-    (arg, at) => !arg.startsWith('-') && !VALUE_OPTIONS.includes(args[at - 1] ?? ''),
-  );
   const all = Object.entries(COMMANDS);
   const named = all.filter(([name]) => name === asked);
   for (const [name, load] of named.length > 0 ? named : all)
@@ -54,5 +61,6 @@ function report(error: unknown): number {
       isForeseen ? describe(error) : `internal error: ${(error as Error).stack ?? error}`,
     ),
   );
+  if (isForeseen) verboseStack(error);
   return error instanceof BadValue ? EXIT.badValue : EXIT.couldNotRun;
 }

@@ -3,6 +3,7 @@ import { MINUTE } from '../config/quantities.ts';
 import { hideCredentials } from '../host/credentials.ts';
 import { CannotRun, codeOf, messageOf } from '../host/errors.ts';
 import { maskText } from '../host/mask.ts';
+import { verboseStack } from '../host/verbose.ts';
 import { type OpenTrouble, readTroubles, writeTroubles } from '../status/activity.ts';
 
 // Most faults are over by the next cycle, so the first few tries follow at once.
@@ -67,6 +68,7 @@ export class Troubles {
   }
 
   raise(subject: string, error: unknown, held?: string[]): void {
+    verboseStack(error);
     const earlier = this.#open.get(subject);
     const isNewTry = this.isDue(subject);
     const count = (earlier?.count ?? 0) + (isNewTry ? 1 : 0);
