@@ -1,0 +1,83 @@
+import { STATUS_CODES } from 'node:http';
+import { stripVTControlCharacters } from 'node:util';
+import { hideCredentials } from './credentials.ts';
+import { maskText } from './mask.ts';
+
+export interface Answer {
+  status: number;
+  /** By lower-case name. */
+  headers: Record<string, string | undefined>;
+  /** As it came, so not fit to be shown. */
+  text: string;
+  /** Fit to be shown, as in `400 Bad Request: no_text`. */
+  readonly reason: string;
+  /** The same request may succeed later: the server is down, busy or limiting us. */
+  isPassing: boolean;
+  /** How long the server wants to be left alone, if it says so. */
+  retryAfterMs?: number;
+}
+
+/** The client errors that say "not now". */
+const PASSING_STATUSES = [408, 425, 429];
+/** No service limits for longer, so a larger figure is a mistake that must not silence us. */
+const LONGEST_WAIT_MS = 24 * 3_600_000;
+/** `x-ratelimit-reset` is a time since 1970 on most services, and a count of seconds on some. */
+const EARLIEST_TIME_S = 1e9;
+const REASON_LIMIT = 300;
+
+export function makeAnswer(
+  { status, headers, text }: Pick<Answer, 'status' | 'headers' | 'text'>,
+  secrets: string[],
+): Answer {
+  const retryAfterMs = waitOf(headers);
+  const isLimited = status === 403 && (retryAfterMs !== undefined || /rate limit/i.test(text));
+  return {
+    status,
+    headers,
+    text,
+    retryAfterMs,
+    isPassing: status >= 500 || PASSING_STATUSES.includes(status) || isLimited,
+    get reason() {
+      const name = `${status} ${STATUS_CODES[status] ?? ''}`.trim();
+      const said = status >= 400 ? showable(wordsOf(text), secrets) : '';
+      return name.toLowerCase().includes(said.toLowerCase()) ? name : `${name}: ${said}`;
+    },
+  };
+}
+
+function waitOf(headers: Answer['headers']): number | undefined {
+  // A date is measured against the server's own clock, since ours may be wrong.
+  const now = Date.parse(headers.date ?? '') || Date.now();
+  const after = headers['retry-after']?.trim() ?? '';
+  const waits = [/^-?[\d.]+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - now];
+  for (const prefix of ['x-ratelimit', 'ratelimit']) {
+    if (headers[`${prefix}-remaining`] !== '0') continue;
+    const reset = Number(headers[`${prefix}-reset`]);
+    waits.push(reset * 1000 - (reset >= EARLIEST_TIME_S ? now : 0));
+  }
+  const wait = waits.find(Number.isFinite);
+  return wait === undefined ? undefined : Math.min(Math.max(0, Math.ceil(wait)), LONGEST_WAIT_MS);
+}
+
+/** What a body says: the messages of a JSON error, the title of a page, or else all of it. */
+function wordsOf(text: string): string {
+  if (/^\s*<(!doctype|html)/i.test(text)) return /<title>([^<]*)/i.exec(text)?.[1] ?? '';
+  try {
+    const body = JSON.parse(text);
+    const said = [body.message, body.error?.message ?? body.error, body.error_description];
+    const parts = [...said, body.errors].filter(Boolean);
+    const words = parts.map((part) => (typeof part === 'string' ? part : JSON.stringify(part)));
+    return words.join('; ') || text;
+  } catch {
+    return text;
+  }
+}
+
+/** Secrets go before the text is cut, so that no half of one stays. */
+function showable(text: string, secrets: string[]): string {
+  const line = stripVTControlCharacters(hideCredentials(maskText(text, secrets)))
+    .replace(/[\s\p{Cc}\p{Cf}]+/gu, ' ')
+    .trim();
+  const kept = [...line.slice(0, 2 * REASON_LIMIT)].slice(0, REASON_LIMIT).join('');
+  return kept === line ? line : `${kept}…`;
+}
