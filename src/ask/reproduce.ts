@@ -54,7 +54,15 @@ export async function reproduce(
     );
     const commit = record.dependencies[recipe.module] as string;
     const built = await build(
-      { ...record, ...recipe, commit, dependencies, tests: {}, artifacts: [] },
+      {
+        ...record,
+        submodules: undefined,
+        ...recipe,
+        commit,
+        dependencies,
+        tests: {},
+        artifacts: [],
+      },
       true,
     );
     if (built.outcome !== 'pass') return built;

@@ -7,7 +7,12 @@ import { TEST_RESULTS_LIMIT } from '../logs/test-results.ts';
 import { OUTPUT } from './job.ts';
 
 /** Takes the file that the build wrote to its first argument. Returns why not, if it is refused. */
-export function handOverTestReport(path: string, folder: string, secrets: string[]) {
+export function handOverTestReport(
+  path: string,
+  folder: string,
+  secrets: string[],
+  name = OUTPUT.testReport,
+) {
   const stats = fs.lstatSync(path, { throwIfNoEntry: false });
   if (!stats || (stats.isFile() && stats.size === 0)) return undefined;
   if (!stats.isFile()) return 'the test results are left out: write a plain file to "$1"';
@@ -18,6 +23,6 @@ export function handOverTestReport(path: string, folder: string, secrets: string
   fs.chmodSync(path, 0o600);
   const masker = createMasker(secrets);
   const masked = Buffer.concat([masker.write(fs.readFileSync(path)), masker.end()]);
-  outputFileSync(join(folder, OUTPUT.testReport), masked);
+  outputFileSync(join(folder, name), masked);
   return undefined;
 }

@@ -1,5 +1,6 @@
 import type { Artifact, Outcome } from '../results/attempt.ts';
 import type { BuildRecord } from '../results/build-record.ts';
+import type { Metrics } from '../results/metrics.ts';
 
 /** All that a build needs, here or on a worker. It is plain JSON, and holds secrets. */
 export interface Job {
@@ -8,6 +9,10 @@ export interface Job {
   record: BuildRecord;
   /** The script's bytes in base64, unless the repository has it. */
   script?: string;
+  /** For a retest: the ids of the tests, which are the script's only arguments. */
+  tests?: string[];
+  /** For a timing: it waits until its machine has no other build, and later ones wait for it. */
+  alone?: boolean;
   /** The values of the record's `withheld`. */
   withheld: Record<string, string>;
   /** Values to mask. */
@@ -31,11 +36,13 @@ export interface Job {
 export interface Destination {
   /** Grows while the build runs. */
   log: string;
-  /** Gets the entries of OUTPUT, and a log for each named test. It is made when first needed. */
+  /** Gets the entries of OUTPUT, and each named test's log and report. Made when first needed. */
   folder: string;
 }
 
 export const OUTPUT = { testReport: 'results', artifacts: 'artifacts', installed: 'installed' };
+/** What a named test wrote to its first argument, in a destination's folder. */
+export const namedTestReport = (name: string) => `test-${name}.results`;
 
 /** How a build ended. */
 export interface Built {
@@ -46,6 +53,13 @@ export interface Built {
   exitCode?: number;
   reason?: string;
   namedTests: { name: string; outcome: Outcome }[];
+  /** How long each of them took, in milliseconds and in their order. */
+  namedTestTimes?: number[];
+  metrics?: Metrics;
+  /** Another build of the same home or worker ran beside it, so its timings are of little worth. */
+  shared?: true;
+  /** The commit has its own script, and a retest.sh beside it. */
+  hasRetest?: true;
   artifacts: Artifact[];
   /** Folders whose paths differ from one build to the next, and so must not enter a signature. */
   roots: string[];

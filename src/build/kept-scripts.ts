@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { outputFileSync } from 'fs-extra/esm';
 import type { Home } from '../config/home.ts';
 import { unlessMissing } from '../host/errors.ts';
-import { type Recipe, sumOfScript } from './recipe.ts';
+import type { Recipe } from './recipe.ts';
+import { sumOfScript } from './script.ts';
 
 const folderOf = (home: Home) => join(home.state, 'scripts');
 

@@ -3,20 +3,24 @@ import type { Module } from '../config/targets.ts';
 import { endShells } from '../host/resident-shell.ts';
 import type { Builder } from './job.ts';
 import { runJob } from './run-job.ts';
+import { Turns } from './turns.ts';
 
 /** Builds on this machine, in `jobs` work trees. Worker labels mean nothing here. */
 export function localBuilder({ home, settings, modules }: Project): Builder {
   const slots = settings.jobs ?? 1;
   const busy = new Set<number>();
+  const turns = new Turns();
   return {
-    freeSlots: () => slots - busy.size,
+    freeSlots: () => (turns.isReserved ? 0 : slots - busy.size),
     async build(job, destination, signal) {
       const { clone } = modules.find((module) => module.name === job.record.module) as Module;
       let slot = 1;
       while (busy.has(slot)) slot++;
       busy.add(slot);
       try {
-        return await runJob(job, { home, clone, slot }, destination, signal);
+        return await turns.take(job.alone === true, signal, () =>
+          runJob(job, { home, clone, slot }, destination, signal),
+        );
       } finally {
         busy.delete(slot);
       }

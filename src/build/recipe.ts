@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { Project } from '../config/project.ts';
 import type { Target } from '../config/targets.ts';
@@ -6,17 +5,20 @@ import { digest } from '../host/digest.ts';
 import { CannotRun } from '../host/errors.ts';
 import { readUserFile } from '../host/text-file.ts';
 import type { BuildRecord } from '../results/build-record.ts';
-import { mendScript } from './script.ts';
+import { type RetestScript, readRetestScript, retestBeside } from './retest.ts';
+import { mendScript, sumOfScript } from './script.ts';
 
 // Records are public, so these stay out of them even if the user forgot to list them as secrets.
 const LOOKS_SECRET = /secret|token|passw|credential|auth|(^|_)(key|pass|pat|dsn)(_|$)|api_?key/i;
 const HAS_PASSWORD = /:\/\/[^/\s]*@/;
 
 /** How a target is built, whatever the commit. */
-export interface Recipe extends Pick<BuildRecord, 'script' | 'env' | 'setup'> {
+export interface Recipe extends Pick<BuildRecord, 'script' | 'env' | 'setup' | 'submodules'> {
   /** The script, unless the repository has it. */
   bytes?: Buffer;
   withheld: Record<string, string>;
+  /** It is no part of `setup`: it has no say in how a whole build ends. */
+  retest?: RetestScript;
 }
 
 export function readRecipe({ home, settings }: Project, target: Target): Recipe {
@@ -32,13 +34,18 @@ export function readRecipe({ home, settings }: Project, target: Target): Recipe 
   const env = Object.fromEntries(entries.filter((entry) => !isSecret(entry)));
   const withheld = Object.fromEntries(entries.filter(isSecret));
   const script = { name, sha256: bytes && sumOfScript(bytes) };
+  const chosen = target.module.submodules;
+  const submodules = chosen.join() === 'all' ? undefined : chosen;
   // Not the secret values: a digest of a short one can be guessed.
-  const setup = digest([script.sha256 ?? name, env, Object.keys(withheld), target.module.tests]);
-  return { script, bytes, env, withheld, setup };
+  const parts = [script.sha256 ?? name, env, Object.keys(withheld), target.module.tests];
+  const setup = digest(submodules ? [...parts, submodules] : parts);
+  const retest = bytes ? readRetestScript(home, name) : { name: retestBeside(name) };
+  return { script, bytes, env, withheld, submodules, setup, retest };
 }
 
-export function sumOfScript(bytes: Buffer): string {
-  return createHash('sha256').update(mendScript(bytes)).digest('hex');
+/** Whether retests are worth asking for, given a whole build of the tip. */
+export function canRetest({ retest }: Recipe, atTip: { hasRetest?: boolean }): boolean {
+  return retest !== undefined && (retest.bytes !== undefined || atTip.hasRetest === true);
 }
 
 /** A module may have its script in its repository; the user's own clone may not. */

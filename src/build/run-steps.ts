@@ -6,8 +6,11 @@ import { unlessMissing } from '../host/errors.ts';
 import type { Outcome } from '../results/attempt.ts';
 import { namedTestLogName } from '../results/layout.ts';
 import { watchForFullDisk } from './full-disk.ts';
-import type { Built, Job } from './job.ts';
+import { handOverTestReport } from './hand-over.ts';
+import { type Built, type Job, namedTestReport } from './job.ts';
 import { type LogFile, type LogOptions, withLog } from './log-file.ts';
+import { readMetrics } from './read-metrics.ts';
+import { retestBeside } from './retest.ts';
 import { type Ending, runCommand } from './run-command.ts';
 import { commandForScript, MissingInterpreter } from './script.ts';
 import { noteLeader } from './slot.ts';
@@ -31,34 +34,57 @@ export interface Stage {
   signal: AbortSignal;
 }
 
-export type StepsResult = Pick<Built, 'outcome' | 'exitCode' | 'reason' | 'namedTests'> & {
-  killedFromOutside?: boolean;
-};
+type StepResult = Pick<Built, 'outcome' | 'exitCode' | 'reason'> & { killedFromOutside?: boolean };
+export type StepsResult = StepResult &
+  Pick<Built, 'namedTests' | 'namedTestTimes' | 'metrics' | 'hasRetest'>;
 
 /** Runs the script and then, if it passes, each named test. They share one time limit. */
 export async function runSteps(stage: Stage): Promise<StepsResult> {
-  const { job, log, outputFolder } = stage;
+  const { job, log, surroundings } = stage;
   const command = scriptCommand(stage);
   if (typeof command === 'string') {
     log.note(`error: ${command}`);
-    return { outcome: 'fail', reason: command, namedTests: [] };
+    // A retest that cannot run says nothing of its tests.
+    return { outcome: job.tests ? 'skip' : 'fail', reason: command, namedTests: [] };
   }
+  const hasRetest = ownsRetest(stage) || undefined;
   const deadline = performance.now() + job.record.timeoutMs;
-  let result = await runStep([...command, stage.surroundings.testReport], [log], deadline, stage);
+  const args = job.tests ?? [surroundings.testReport];
+  let result = await runStep([...command, ...args], [log], deadline, stage);
   const namedTests: StepsResult['namedTests'] = [];
+  const times: number[] = [];
   for (const [name, line] of result.outcome === 'pass' ? Object.entries(job.record.tests) : []) {
-    log.note(`test ${name}`);
-    const path = join(outputFolder, namedTestLogName(name));
-    const test = await withLog(path, stage.logOptions, (own) =>
-      runStep(['/bin/sh', '-c', line], [log, own], deadline, stage),
-    );
+    const { durationMs, ...test } = await runNamedTest(name, line, deadline, stage);
     namedTests.push({ name, outcome: test.outcome });
-    if (test.outcome !== 'fail') continue;
-    log.note(`test ${name} failed`);
-    if (result.outcome === 'pass')
+    times.push(durationMs);
+    if (test.outcome === 'fail' && result.outcome === 'pass')
       result = { ...test, reason: test.reason ?? `test ${name} failed` };
   }
-  return { ...result, namedTests };
+  const { metrics, warnings } = readMetrics(surroundings.metrics, stage.logOptions.secrets);
+  for (const warning of warnings) log.note(`warning: ${warning}`);
+  const namedTestTimes = times.length > 0 ? times : undefined;
+  return { ...result, namedTests, namedTestTimes, metrics, hasRetest };
+}
+
+async function runNamedTest(name: string, line: string, deadline: number, stage: Stage) {
+  const { log, logOptions, outputFolder } = stage;
+  log.note(`test ${name}`);
+  const report = `${stage.surroundings.testReport}-${name}`;
+  const before = performance.now();
+  const test = await withLog(join(outputFolder, namedTestLogName(name)), logOptions, (own) =>
+    runStep(['/bin/sh', '-c', line, '/bin/sh', report], [log, own], deadline, stage),
+  );
+  const durationMs = Math.round(performance.now() - before);
+  const kept = namedTestReport(name);
+  const refusal = handOverTestReport(report, outputFolder, logOptions.secrets, kept);
+  if (refusal) log.note(refusal);
+  if (test.outcome === 'fail') log.note(`test ${name} failed`);
+  return { ...test, durationMs };
+}
+
+function ownsRetest({ job, tree }: Stage): boolean {
+  if (job.script !== undefined) return false;
+  return fs.existsSync(resolve(tree, retestBeside(job.record.script.name)));
 }
 
 /** Or else what is wrong with the commit's own script. */
@@ -106,10 +132,7 @@ async function runStep(command: string[], logs: LogFile[], deadline: number, sta
   return result;
 }
 
-function judge(
-  { exitCode, signal, timedOut }: Ending,
-  timeoutMs: number,
-): Omit<StepsResult, 'namedTests'> {
+function judge({ exitCode, signal, timedOut }: Ending, timeoutMs: number): StepResult {
   if (timedOut) return { outcome: 'fail', reason: `timed out after ${formatDuration(timeoutMs)}` };
   if (signal) {
     const killedFromOutside = OUTSIDE_SIGNALS.includes(signal);

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { digest } from '../host/digest.ts';
@@ -38,6 +39,10 @@ export function mendScript(bytes: Buffer): Buffer {
     return bare.endsWith('\\') || endings.has(bare.trimStart()) ? bare : line;
   });
   return Buffer.from(lines.join('\n'), 'latin1');
+}
+
+export function sumOfScript(bytes: Buffer): string {
+  return createHash('sha256').update(mendScript(bytes)).digest('hex');
 }
 
 /** Beside the script, so that `dirname "$0"` is unchanged. */

@@ -19,6 +19,8 @@ export interface Surroundings {
   env: NodeJS.ProcessEnv;
   /** The script's first argument. */
   testReport: string;
+  /** The file for measurements. */
+  metrics: string;
   packageRoot: string;
   installRoot: InstallRoot;
 }
@@ -45,11 +47,15 @@ export async function prepareSurroundings(
   fs.symlinkSync(tree, join(sourceRoot, record.module));
   provideMaxtime(home);
   const installRoot = await openInstallRoot(slotFolder, job.installed);
+  const metrics = join(files, 'metrics');
   const env = {
     ...environmentOutsideGit(),
     PATH: searchPathOfBuilds(),
     // It holds Redis's password.
     FIRSTBAD_QUEUE: undefined,
+    // With these, a commit could speak for the builder.
+    FIRSTBAD_FORGE_TOKEN: undefined,
+    FIRSTBAD_FORGE_SECRET: undefined,
     // A firstbad that the build runs has a home of its own.
     FIRSTBAD_CONFIG: undefined,
     CI: 'true',
@@ -60,6 +66,7 @@ export async function prepareSurroundings(
     FIRSTBAD_HOME: home.root,
     FIRSTBAD_VARIANT: record.variant,
     FIRSTBAD_CACHE: cache,
+    FIRSTBAD_METRICS: metrics,
     AUTOBUILD_MODULE: record.module,
     AUTOBUILD_SOURCE_ROOT: sourceRoot,
     AUTOBUILD_INSTALL_ROOT: installRoot.path,
@@ -67,7 +74,7 @@ export async function prepareSurroundings(
     AUTOBUILD_COUNTER: `${record.counter}`,
     AUTOBUILD_TIMESTAMP: `${record.timestamp}`,
   };
-  return { env, testReport: join(files, 'results'), packageRoot, installRoot };
+  return { env, testReport: join(files, 'results'), metrics, packageRoot, installRoot };
 }
 
 /** Under cron's bare PATH, a build should still find the node and npm that run firstbad. */

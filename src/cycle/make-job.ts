@@ -1,4 +1,5 @@
 import type { Job } from '../build/job.ts';
+import type { RetestScript } from '../build/retest.ts';
 import type { Project } from '../config/project.ts';
 import type { Settings } from '../config/schema.ts';
 import { digest } from '../host/digest.ts';
@@ -16,8 +17,8 @@ function nextCounter(): number {
 }
 
 function recipeOf({ target, recipe }: Ledger): RecordedRecipe {
-  const { script, env, withheld } = recipe;
-  return { module: target.module.name, script, env, withheld: Object.keys(withheld) };
+  const { script, env, withheld, submodules } = recipe;
+  return { module: target.module.name, script, env, withheld: Object.keys(withheld), submodules };
 }
 
 export function recordFor(
@@ -67,6 +68,26 @@ export function jobFor(
     installs: modules.some((module) => module.dependencies.includes(target.module.name)),
     sources: urls.length > 0 ? urls : [source.clone.folder],
     workerLabel: target.workerLabel,
+  };
+}
+
+/**
+ * The same job with retest.sh in place of the script. `tests` are ids that fit: see `idsThatFit`.
+ * `nth` tells apart the retests of one commit.
+ */
+export function asRetest(
+  job: Job,
+  { name, sha256, bytes }: RetestScript,
+  tests: string[],
+  nth = 0,
+): Job {
+  return {
+    ...job,
+    key: digest([job.key, tests, nth]),
+    record: { ...job.record, script: { name, sha256 }, tests: {}, artifacts: [] },
+    script: bytes?.toString('base64'),
+    tests,
+    installs: false,
   };
 }
 

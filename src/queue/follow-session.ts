@@ -75,8 +75,9 @@ function factsOf(ending: Ending, job: Job) {
     throw new Refused('the record of another build');
   const { counter, timestamp, platform } = ending.record;
   const record: BuildRecord = { ...job.record, counter, timestamp, platform };
-  const { outcome, exitCode, reason, namedTests, roots, worker } = ending;
-  return { record, outcome, exitCode, reason, namedTests, roots, worker };
+  // The schema has dropped all that is no fact of a build.
+  const { kind: _, durationMs: __, ...facts } = ending;
+  return { ...facts, record };
 }
 
 function timesOf({ endedAt, durationMs }: Ending, sentAt: number, clockOffset: number) {

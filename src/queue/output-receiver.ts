@@ -1,7 +1,7 @@
 import { createHash, type Hash } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { type Destination, type Job, OUTPUT } from '../build/job.ts';
+import { type Destination, type Job, namedTestReport, OUTPUT } from '../build/job.ts';
 import { makePublicFolder } from '../host/atomic-write.ts';
 import { TEST_RESULTS_LIMIT } from '../logs/test-results.ts';
 import type { Artifact } from '../results/attempt.ts';
@@ -110,9 +110,10 @@ export class OutputReceiver {
       return isFolderOrInside && entry.kind !== 'link' && !breaksSums;
     }
     if (entry.kind !== 'file') return false;
-    if (entry.path === OUTPUT.testReport) return entry.size <= LONGEST_TEST_REPORT;
-    const testLogs = Object.keys(this.job.record.tests).map(namedTestLogName);
-    return testLogs.includes(entry.path) && entry.size <= this.#logLimit;
+    const names = Object.keys(this.job.record.tests);
+    const reports = [OUTPUT.testReport, ...names.map(namedTestReport)];
+    if (reports.includes(entry.path)) return entry.size <= LONGEST_TEST_REPORT;
+    return names.map(namedTestLogName).includes(entry.path) && entry.size <= this.#logLimit;
   }
 
   #list({ path, label, size, sha256 }: Artifact): void {

@@ -8,9 +8,10 @@ import * as v from 'valibot';
 import type { Job } from '../build/job.ts';
 import { DAY } from '../config/quantities.ts';
 import * as is from '../config/values.ts';
+import { METRIC_UNIT, MOST_METRICS, MOST_VALUES } from '../results/metrics.ts';
 
 /** Goes up with each change that an older home or worker would misread. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 /** Starts every key in Redis. */
 export const PREFIX = 'firstbad';
 
@@ -54,6 +55,12 @@ const outcome = v.picklist(['pass', 'fail', 'skip']);
 // No build may take more than 24 days, and one that is killed from outside runs twice.
 const span = v.pipe(v.number(), v.minValue(0), v.maxValue(50 * DAY));
 
+const metric = v.object({
+  values: v.pipe(v.array(v.pipe(v.number(), v.finite())), v.nonEmpty(), v.maxLength(MOST_VALUES)),
+  unit: v.optional(v.pipe(v.string(), v.regex(METRIC_UNIT))),
+});
+const metrics = v.record(is.name, metric);
+
 const ending = v.object({
   kind: v.literal('end'),
   /** The rest of it is compared with the home's own. */
@@ -66,6 +73,10 @@ const ending = v.object({
   exitCode: v.optional(whole),
   reason: v.optional(line(4096)),
   namedTests: v.array(v.object({ name: is.name, outcome })),
+  namedTestTimes: v.optional(v.array(span)),
+  metrics: v.optional(v.pipe(metrics, v.maxEntries(MOST_METRICS))),
+  shared: v.optional(v.literal(true)),
+  hasRetest: v.optional(v.literal(true)),
   roots: v.pipe(v.array(v.pipe(path, v.startsWith('/'))), v.maxLength(16)),
   worker: line(255),
   durationMs: span,

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { type Job as QueuedJob, UnrecoverableError, Worker } from 'bullmq';
 import type { Built } from '../build/job.ts';
+import { Turns } from '../build/turns.ts';
 import type { Home } from '../config/home.ts';
 import { HOUR } from '../config/quantities.ts';
 import { credentialsIn } from '../host/credentials.ts';
@@ -44,7 +45,8 @@ export async function runWorker(options: WorkerOptions, signal: AbortSignal): Pr
   const connection = connect(url);
   const { redis } = connection;
   const clones = new WorkerClones(home);
-  const workshop = { ...timing, redis, home, clones, secrets: credentialsIn(url), onBuilt };
+  const secrets = credentialsIn(url);
+  const workshop = { ...timing, redis, home, clones, turns: new Turns(), secrets, onBuilt };
   const listeners: Worker[] = [];
   try {
     await inScope(signal, async (scope) => {
@@ -116,7 +118,7 @@ async function takeJobs(listener: Worker<Ticket>, intake: Intake): Promise<never
     try {
       const queued = await within(scope.signal, listener.getNextJob(randomUUID()));
       if (!queued) continue;
-      const slot = slots.take();
+      const slot = slots.take(queued.data?.job?.alone === true);
       if (slot) scope.spawn(settle(queued, slot, intake));
       // Meanwhile another queue's job took the last slot.
       else await within(scope.signal, queued.moveToWait(queued.token));

@@ -4,6 +4,7 @@ import type { Job as QueuedJob } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Built, Destination, Job } from '../build/job.ts';
 import { runJob } from '../build/run-job.ts';
+import type { Turns } from '../build/turns.ts';
 import type { Home } from '../config/home.ts';
 import { messageOf, Trouble } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
@@ -27,6 +28,7 @@ export interface Workshop extends Timing {
   redis: Redis;
   home: Home;
   clones: WorkerClones;
+  turns: Turns;
   /** The worker's own, to be masked like the job's. */
   secrets: string[];
   onBuilt(built: Built): void;
@@ -142,7 +144,9 @@ class Service {
       const clone = await this.workshop.clones.provide(job, signal);
       const home = homeFor(this.workshop.home, this.#ticket.home);
       const before = performance.now();
-      const made = await runJob(job, { home, clone, slot: this.slot.number }, this.#output, signal);
+      const made = await this.workshop.turns.take(job.alone === true, signal, () =>
+        runJob(job, { home, clone, slot: this.slot.number }, this.#output, signal),
+      );
       const endedAt = performance.now();
       this.slot.release();
       const built = { ...made, record: { ...made.record, script: ordered.record.script } };

@@ -5,11 +5,12 @@ export class Slots {
   readonly #busy = new Set<number>();
   #waiting: (() => void)[] = [];
   #rests = 0;
+  #isReserved = false;
 
   constructor(private readonly count: number) {}
 
   get #isFree(): boolean {
-    return this.#busy.size < this.count && this.#rests === 0;
+    return this.#busy.size < this.count && this.#rests === 0 && !this.#isReserved;
   }
 
   async whenFree(signal: AbortSignal): Promise<void> {
@@ -17,15 +18,20 @@ export class Slots {
       await within(signal, new Promise<void>((wake) => this.#waiting.push(wake)));
   }
 
-  /** The lowest free slot, from 1, or undefined. Releasing it twice does no harm. */
-  take(): { number: number; release(): void } | undefined {
+  /**
+   * The lowest free slot, from 1, or undefined. Releasing it twice does no harm. While one is taken
+   * `alone`, jobs are left to other workers.
+   */
+  take(alone = false): { number: number; release(): void } | undefined {
     if (!this.#isFree) return undefined;
     let number = 1;
     while (this.#busy.has(number)) number++;
     this.#busy.add(number);
+    this.#isReserved = alone;
     let isHeld = true;
     const release = () => {
       if (isHeld) this.#busy.delete(number);
+      if (isHeld && alone) this.#isReserved = false;
       isHeld = false;
       this.#wake();
     };

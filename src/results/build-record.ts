@@ -11,6 +11,8 @@ export interface RecordedRecipe {
   env: Record<string, string>;
   /** The names of further variables, whose values are secret. */
   withheld: string[];
+  /** The setting, unless it is `all`. */
+  submodules?: string[];
 }
 
 /** What drives a build: written before it starts, and enough to do it again. It is public. */

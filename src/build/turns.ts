@@ -1,0 +1,54 @@
+interface Turn {
+  alone: boolean;
+  isRunning: boolean;
+  hadCompany: boolean;
+  ended: Promise<void>;
+}
+
+/** The builds of one machine, in the order in which they came. A timing runs beside no other. */
+export class Turns {
+  readonly #turns = new Set<Turn>();
+
+  /** A timing runs or waits, so a build that came now would only wait too. */
+  get isReserved(): boolean {
+    return [...this.#turns].some((turn) => turn.alone);
+  }
+
+  /** Runs `build` in its turn, and says whether another ran beside it. */
+  async take<T extends object>(
+    alone: boolean,
+    signal: AbortSignal,
+    build: () => Promise<T>,
+  ): Promise<T & { shared?: true }> {
+    const ahead = [...this.#turns].filter((other) => alone || other.alone);
+    let end = () => {};
+    const ended = new Promise<void>((resolve) => {
+      end = resolve;
+    });
+    const turn = { alone, isRunning: false, hadCompany: false, ended };
+    this.#turns.add(turn);
+    try {
+      if (ahead.length > 0) await waitFor(ahead, signal);
+      turn.isRunning = true;
+      const running = [...this.#turns].filter((one) => one.isRunning);
+      if (running.length > 1) for (const one of running) one.hadCompany = true;
+      const built = await build();
+      return turn.hadCompany ? { ...built, shared: true } : built;
+    } finally {
+      this.#turns.delete(turn);
+      end();
+    }
+  }
+}
+
+async function waitFor(turns: Turn[], signal: AbortSignal): Promise<void> {
+  signal.throwIfAborted();
+  let wake = () => {};
+  await new Promise<void>((resolve) => {
+    wake = resolve;
+    signal.addEventListener('abort', wake);
+    Promise.all(turns.map((turn) => turn.ended)).then(wake);
+  });
+  signal.removeEventListener('abort', wake);
+  signal.throwIfAborted();
+}
