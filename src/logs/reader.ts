@@ -1,0 +1,82 @@
+import type { FailureKind } from './failure.ts';
+
+/** A line that is not blank, without colours and without what stands before every line. */
+export interface Line {
+  /** At most 1,000 characters. Its indent is kept, and so is space at its end. */
+  text: string;
+  number: number;
+  /** The line before it in its stream was blank. */
+  afterBlank: boolean;
+}
+
+export interface Test {
+  /** As the tool spells it: its suite, if any, and then its name. No number, time or message. */
+  id: string;
+  file?: string | undefined;
+  /** What selects it on the runner's command line, where the id does not. */
+  retest?: string | undefined;
+  ms?: number | undefined;
+}
+
+export interface Fault {
+  /** The words that tell it from another. Counts, addresses and folders are taken out later. */
+  cause: string;
+  file?: string | undefined;
+}
+
+/** A failure that has been noted, to which later lines may add. */
+export interface Finding {
+  /** This line says what went wrong; `message` is its telling part. The first call counts. */
+  explain(line: Line, message?: string): void;
+  /** It names this file, as in a stack frame. */
+  names(file: string): void;
+}
+
+/**
+ * How a run of tests ended.
+ * - `whole`: every test had its turn.
+ * - `unsure`: the runner ended, but would look the same if told to stop at its first failure.
+ * - `cut`: it gave up, crashed or could not load the tests. So does a run that never ends.
+ */
+export type RunEnd = 'whole' | 'unsure' | 'cut';
+
+/** What a reader can say. Each note also claims the current line, which scripts' readers then skip. */
+export interface Notes {
+  /** A second note of one id is the same test, and gives the same finding. */
+  failed(test: Test, line: Line): Finding;
+  passed(test: Test): void;
+  /** It passed on a retry. That takes back `failed`. */
+  flaky(test: Test): void;
+  /** A failure that is no test. `other` is an error line that counts only if it is new. */
+  fault(kind: Exclude<FailureKind, 'test'>, fault: Fault, line: Line): Finding;
+  /**
+   * Closes the run that holds this reader's tests since its last `ended`; call it for runs that
+   * pass too. `unit` names what was run, where a build has several: a package, a test program.
+   */
+  ended(how: RunEnd, unit?: string): void;
+  /** The build gave up with parallel jobs undone, so another run may show other failures. */
+  leftJobsUndone(): void;
+  warning(): void;
+  /** What the tool prints after any failure, such as a summary. */
+  echo(line: Line): void;
+  /** The line is the tool's, and reports nothing more. */
+  claim(): void;
+}
+
+/** Reads one family of tools. It sees nothing of other readers, and they nothing of it. */
+export interface Reader {
+  name: string;
+  /**
+   * It is given the lines that match one of these; all readers' cues are joined into one test,
+   * which is all that most lines cost. No flags or back references. Those that start with `^` are
+   * nearly free if they fail within a few characters; the others should start with a rare literal.
+   */
+  cues: RegExp[];
+  /** Its forms are anyone's, so it is given only the lines that no tool's reader claims. */
+  isFallback?: boolean;
+  /**
+   * Called once for each stream of an interleaved log, at its first cue. The function returns true
+   * to be given the stream's next line too, cue or not. Its work and memory must be bounded.
+   */
+  start(notes: Notes): (line: Line) => boolean | undefined;
+}

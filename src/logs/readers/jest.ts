@@ -1,0 +1,73 @@
+import { createTrail } from '../frames.ts';
+import type { Line, Reader } from '../reader.ts';
+
+const FILE = /^ ?(PASS|FAIL) +(?:\S+ +)?(\S+\.[cm]?[jt]sx?)(?: \(.*\))?$/;
+const NO_TEST = /^ {2}● (?:Console$|(?:Validation|Deprecation) Warning|Cannot log after)/;
+const MARK = /^( +)([✓√✕×○✎]) (.*?)(?: \((\d+) ms\))?$/;
+const NOT_THE_CAUSE =
+  /^\s*(?:Jest (?:encountered|failed)|Out of the box|By default|Here's|•|Details:)/;
+
+export const jest: Reader = {
+  name: 'jest',
+  cues: [/^ ?(?:PASS|FAIL) +\S/, /^ {2}● /, /^Test(?:s| Suites): +\d/],
+  start(notes) {
+    const trail = createTrail(() => true);
+    let file: string | undefined;
+    /** The titles above the current line of the verbose list, while that lasts. */
+    let titles: string[] | undefined;
+    let unloaded: Line | undefined;
+    const idOf = (name: string) => (file ? `${file} › ${name}` : name);
+
+    function readListed(text: string, above: string[]): void {
+      const [, indent = '', mark, name = '', ms] = MARK.exec(text) ?? [];
+      const depth = ((mark ? indent.length : text.search(/\S/)) >> 1) - 1;
+      above.length = Math.max(0, Math.min(above.length, depth));
+      if (!mark) above.push(text.trim());
+      else if (mark !== '✓' && mark !== '√') notes.claim();
+      else notes.passed({ id: idOf([...above, name].join(' › ')), ms: ms ? +ms : undefined });
+    }
+
+    return (line) => {
+      const text = line.text.trimEnd();
+      const header = FILE.exec(text);
+      if (header) {
+        file = header[2]?.replace(/^\.\//, '');
+        titles = [];
+        trail.end();
+        if (header[1] === 'FAIL') notes.echo(line);
+        else notes.claim();
+        return true;
+      }
+      if (/^Test(?:s| Suites): +\d/.test(text)) {
+        if (text.includes('failed')) notes.echo(line);
+        // With --bail it says "1 of 3 total".
+        if (text.startsWith('Test S')) notes.ended(/ of \d+ total/.test(text) ? 'cut' : 'whole');
+        titles = unloaded = file = undefined;
+        return trail.end();
+      }
+      if (text.startsWith('  ● ')) {
+        titles = undefined;
+        notes.claim();
+        if (NO_TEST.test(text)) return trail.end();
+        const name = text.slice(4);
+        unloaded = name === 'Test suite failed to run' ? line : undefined;
+        if (unloaded) return true;
+        const retest = name.replaceAll(' › ', ' ');
+        return trail.begin(notes.failed({ id: idOf(name), file, retest }, line));
+      }
+      if (unloaded) {
+        if (NOT_THE_CAUSE.test(text) || /^\s*(?:https?:|You'll|For inf)/.test(text)) return true;
+        unloaded = undefined;
+        return trail.begin(notes.fault('compile', { cause: text.trim(), file }, line));
+      }
+      if (titles && text.startsWith('  ') && !line.afterBlank) {
+        readListed(text, titles);
+        return true;
+      }
+      titles = undefined;
+      if (!text.startsWith(' ') || !trail.read(line)) return trail.end();
+      notes.claim();
+      return true;
+    };
+  },
+};

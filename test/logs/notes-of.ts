@@ -1,0 +1,45 @@
+import { readableBytes } from '../../src/logs/readable-text.ts';
+import { runReaders } from '../../src/logs/run-readers.ts';
+import { splitLines } from '../../src/logs/split-lines.ts';
+
+/** What the readers say of a log, a line for each thing, as a sample's `.txt` file holds it. */
+export function notesOf(log, only = undefined) {
+  const said = new Map();
+  const say = (text, key = said.size) => {
+    if (!said.has(key)) said.set(key, { text, files: new Set() });
+    const note = said.get(key);
+    return {
+      explain(line, message = line.text.trim()) {
+        note.message ??= message;
+      },
+      names: (file) => file && note.files.add(file),
+    };
+  };
+  const notesFor = ({ name }, _stream, claim) => {
+    const found = (text, file) => {
+      const finding = say(`${name}: ${text}`, `${name}: ${text}`);
+      finding.names(file);
+      return finding;
+    };
+    const notes = {
+      failed: ({ id, file }) => found(`failed ${id}`, file),
+      passed: ({ id }) => found(`passed ${id}`),
+      flaky: ({ id }) => found(`flaky ${id}`),
+      fault: (kind, { cause, file }) => found(`${kind} ${cause}`, file),
+      ended: (how, unit) => say(`${name}: ended ${how}${unit ? ` ${unit}` : ''}`),
+      leftJobsUndone: () => say(`${name}: left jobs undone`),
+      warning: () => say(`${name}: warning`),
+      echo() {},
+      claim() {},
+    };
+    const claiming = ([key, note]) => [key, (...args) => claim() ?? note(...args)];
+    return Object.fromEntries(Object.entries(notes).map(claiming));
+  };
+  const read = runReaders({ notesFor }, only);
+  const splitter = splitLines({ piece: (bytes, number) => read(readableBytes(bytes), number) });
+  splitter.write(Buffer.from(log));
+  splitter.end();
+  const spell = ({ text, message, files }) =>
+    [text, message, [...files].join(' ')].filter(Boolean).join(' | ');
+  return [...said.values()].map((note) => `${spell(note)}\n`).join('');
+}

@@ -1,0 +1,22 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { READERS } from '../../src/logs/readers/index.ts';
+import { notesOf } from './notes-of.ts';
+
+/** `READER.log` or `READER.CASE.log`, with what its reader says of it in a `.txt` beside it. */
+const FOLDER = 'test/logs/samples';
+const SAMPLES = fs.readdirSync(FOLDER).filter((name) => name.endsWith('.log'));
+const readerOf = (sample) => READERS.find(({ name }) => name === sample.split('.')[0]);
+
+test.each(SAMPLES)('%s is read as the file beside it says', async (sample) => {
+  const notes = notesOf(fs.readFileSync(`${FOLDER}/${sample}`), [readerOf(sample)]);
+  expect(notes).not.toBe('');
+  await expect(notes).toMatchFileSnapshot(`samples/${sample.replace(/log$/, 'txt')}`);
+});
+
+test('every reader is listed, and has a sample', () => {
+  const names = READERS.map(({ name }) => name).sort();
+  const files = fs.readdirSync('src/logs/readers').map((file) => file.replace(/\.ts$/, ''));
+  expect(files.filter((name) => name !== 'index' && name !== 'more').sort()).toEqual(names);
+  expect([...new Set(SAMPLES.map((sample) => readerOf(sample).name))].sort()).toEqual(names);
+});
