@@ -1,6 +1,7 @@
 import type { Artifact, Outcome } from '../results/attempt.ts';
 import type { BuildRecord } from '../results/build-record.ts';
 import type { Metrics } from '../results/metrics.ts';
+import type { Edit } from './edit-commit.ts';
 
 /** All that a build needs, here or on a worker. It is plain JSON, and holds secrets. */
 export interface Job {
@@ -11,6 +12,8 @@ export interface Job {
   script?: string;
   /** For a retest: the ids of the tests, which are the script's only arguments. */
   tests?: string[];
+  /** Picks and reverts that go on top of the commit. What is built is then no result of it. */
+  edits?: Edit[];
   /** For a timing: it waits until its machine has no other build, and later ones wait for it. */
   alone?: boolean;
   /** The values of the record's `withheld`. */
@@ -40,7 +43,14 @@ export interface Destination {
   folder: string;
 }
 
-export const OUTPUT = { testReport: 'results', artifacts: 'artifacts', installed: 'installed' };
+export const OUTPUT = {
+  testReport: 'results',
+  artifacts: 'artifacts',
+  installed: 'installed',
+  patch: 'patch',
+};
+/** The patch of a job's edits is left out if it is longer. */
+export const PATCH_LIMIT = 10 * 1024 * 1024;
 /** What a named test wrote to its first argument, in a destination's folder. */
 export const namedTestReport = (name: string) => `test-${name}.results`;
 
@@ -56,6 +66,8 @@ export interface Built {
   /** How long each of them took, in milliseconds and in their order. */
   namedTestTimes?: number[];
   metrics?: Metrics;
+  /** One of the job's edits does not apply. The outcome is `skip`, and `reason` says more. */
+  conflict?: true;
   /** Another build of the same home or worker ran beside it, so its timings are of little worth. */
   shared?: true;
   /** The commit has its own script, and a retest.sh beside it. */

@@ -5,6 +5,7 @@ import { formatDuration } from '../config/quantities.ts';
 import { unlessMissing } from '../host/errors.ts';
 import type { Outcome } from '../results/attempt.ts';
 import { namedTestLogName } from '../results/layout.ts';
+import { applyEdits } from './apply-edits.ts';
 import { watchForFullDisk } from './full-disk.ts';
 import { handOverTestReport } from './hand-over.ts';
 import { type Built, type Job, namedTestReport } from './job.ts';
@@ -36,11 +37,16 @@ export interface Stage {
 
 type StepResult = Pick<Built, 'outcome' | 'exitCode' | 'reason'> & { killedFromOutside?: boolean };
 export type StepsResult = StepResult &
-  Pick<Built, 'namedTests' | 'namedTestTimes' | 'metrics' | 'hasRetest'>;
+  Pick<Built, 'namedTests' | 'namedTestTimes' | 'metrics' | 'hasRetest' | 'conflict'>;
 
 /** Runs the script and then, if it passes, each named test. They share one time limit. */
 export async function runSteps(stage: Stage): Promise<StepsResult> {
   const { job, log, surroundings } = stage;
+  const conflict = job.edits && (await applyEdits(job.edits, stage));
+  if (conflict) {
+    log.note(conflict);
+    return { outcome: 'skip', reason: conflict, conflict: true, namedTests: [] };
+  }
   const command = scriptCommand(stage);
   if (typeof command === 'string') {
     log.note(`error: ${command}`);

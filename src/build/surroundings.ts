@@ -14,6 +14,9 @@ const PACKAGE_FOLDERS = 'debian tars zips rpm/BUILD rpm/RPMS rpm/SOURCES rpm/SPE
   ' ',
 );
 
+/** Holds each target's FIRSTBAD_CACHE. */
+export const buildCachesOf = (home: Home) => join(home.cache, 'builds');
+
 /** What a build finds around its work tree. */
 export interface Surroundings {
   env: NodeJS.ProcessEnv;
@@ -34,7 +37,7 @@ export async function prepareSurroundings(
   const { record } = job;
   const files = join(slotFolder, 'files');
   const [packageRoot, sourceRoot] = [join(files, 'packages'), join(files, 'sources')];
-  const cache = join(home.cache, 'builds', record.module, record.variant);
+  const cache = join(buildCachesOf(home), record.module, record.variant);
   await removeTree(files);
   const packageFolders = record.module === DEFAULT ? [''] : PACKAGE_FOLDERS;
   for (const folder of [

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { type Reproduction, reproduce } from '../ask/reproduce.ts';
+import { ScratchHome } from '../ask/scratch-home.ts';
+import type { Built } from '../build/job.ts';
 import { CannotRun } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import { createLogAnalyser } from '../logs/analyse-log.ts';
@@ -45,8 +46,11 @@ async function run(revision: string, flags: ReproduceFlags, command: Command): P
   const folder = fs.mkdtempSync(join(inventory.project.home.state, 'reproduce-'));
   try {
     print(`Building ${record.commit.slice(0, 7)} from the record of attempt ${attempt.number}.`);
-    const again = await reproduce(inventory, record, folder, stopSignal());
-    const analysis = readLog(again.log, createLogAnalyser({ roots: again.roots }));
+    const again = await new ScratchHome(inventory, folder).build(
+      { ...record, pristine: true },
+      { signal: stopSignal() },
+    );
+    const analysis = readLog(again.destination.log, createLogAnalyser({ roots: again.roots }));
     print(analysis.errorLines.map((line) => `  ${line.text}`).join('\n'));
     if (again.record.module !== record.module) {
       print(`The dependency ${again.record.module} no longer builds, so nothing can be compared.`);
@@ -63,7 +67,7 @@ async function run(revision: string, flags: ReproduceFlags, command: Command): P
   }
 }
 
-function compareOutcomes(then: Attempt, now: Reproduction, failsOtherwise: boolean): string {
+function compareOutcomes(then: Attempt, now: Built, failsOtherwise: boolean): string {
   if (then.outcome !== now.outcome)
     return `The result differs: ${then.outcome} then, ${now.outcome} now.`;
   const inAnotherWay = now.outcome === 'fail' && failsOtherwise;
@@ -72,10 +76,7 @@ function compareOutcomes(then: Attempt, now: Reproduction, failsOtherwise: boole
     : `The result matches: ${now.outcome}.`;
 }
 
-function compareArtifacts(
-  { artifacts: then = [] }: Attempt,
-  { artifacts: now }: Reproduction,
-): string[] {
+function compareArtifacts({ artifacts: then = [] }: Attempt, { artifacts: now }: Built): string[] {
   const paths = [...new Set([...then, ...now].map((artifact) => artifact.path))];
   const differences = paths.flatMap((path) => {
     const [before, after] = [then, now].map(

@@ -1,7 +1,7 @@
 import { createHash, type Hash } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { type Destination, type Job, namedTestReport, OUTPUT } from '../build/job.ts';
+import { type Destination, type Job, namedTestReport, OUTPUT, PATCH_LIMIT } from '../build/job.ts';
 import { makePublicFolder } from '../host/atomic-write.ts';
 import { TEST_RESULTS_LIMIT } from '../logs/test-results.ts';
 import type { Artifact } from '../results/attempt.ts';
@@ -110,6 +110,8 @@ export class OutputReceiver {
       return isFolderOrInside && entry.kind !== 'link' && !breaksSums;
     }
     if (entry.kind !== 'file') return false;
+    if (entry.path === OUTPUT.patch)
+      return Boolean(this.job.edits) && entry.size <= 2 * PATCH_LIMIT;
     const names = Object.keys(this.job.record.tests);
     const reports = [OUTPUT.testReport, ...names.map(namedTestReport)];
     if (reports.includes(entry.path)) return entry.size <= LONGEST_TEST_REPORT;

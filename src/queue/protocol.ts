@@ -75,6 +75,7 @@ const ending = v.object({
   namedTests: v.array(v.object({ name: is.name, outcome })),
   namedTestTimes: v.optional(v.array(span)),
   metrics: v.optional(v.pipe(metrics, v.maxEntries(MOST_METRICS))),
+  conflict: v.optional(v.literal(true)),
   shared: v.optional(v.literal(true)),
   hasRetest: v.optional(v.literal(true)),
   roots: v.pipe(v.array(v.pipe(path, v.startsWith('/'))), v.maxLength(16)),

@@ -19,6 +19,8 @@ export interface RecordedRecipe {
 export interface BuildRecord extends RecordedRecipe {
   variant: string;
   commit: string;
+  /** The tags that the commit had, each with its own id. */
+  tags?: Record<string, string>;
   dependencies: Pins;
   /** How each of them was built and against which others, in dependency order. */
   dependencyRecipes?: (RecordedRecipe & { against: string[] })[];

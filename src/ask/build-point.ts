@@ -1,0 +1,17 @@
+import { recordFor } from '../cycle/make-job.ts';
+import { CannotRun } from '../host/errors.ts';
+import { dependenciesOf, missingDependencies, useInstalled } from '../verdict/installed.ts';
+import type { Point } from '../verdict/standing.ts';
+import type { BuildOptions, ScratchHome } from './scratch-home.ts';
+
+/** Builds as a cycle would today, but in a scratch home. */
+export async function buildPoint(scratch: ScratchHome, point: Point, options: BuildOptions) {
+  const record = recordFor(scratch.inventory.project, point);
+  const isInstalled = missingDependencies(point).length === 0;
+  const installed = isInstalled ? dependenciesOf(point).map(useInstalled) : undefined;
+  const built = await scratch.build(record, { ...options, installed });
+  if (built.record.module === record.module) return built;
+  throw new CannotRun(
+    `the dependency ${built.record.module} does not build; "firstbad status" tells why`,
+  );
+}

@@ -1,0 +1,166 @@
+import fs from 'node:fs';
+import { basename, join } from 'node:path';
+import type { Edit } from '../build/edit-commit.ts';
+import { type Built, type Destination, type Job, OUTPUT } from '../build/job.ts';
+import { readKeptScript } from '../build/kept-scripts.ts';
+import { runJob } from '../build/run-job.ts';
+import { buildCachesOf } from '../build/surroundings.ts';
+import { type Home, homeAt } from '../config/home.ts';
+import { type Project, secretsOf } from '../config/project.ts';
+import { localSettings } from '../cycle/make-job.ts';
+import { makeScratchClone } from '../git/make-clone.ts';
+import { credentialsIn } from '../host/credentials.ts';
+import { CannotRun } from '../host/errors.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import type { BuildRecord } from '../results/build-record.ts';
+import type { Inventory, Ledger } from '../verdict/inventory.ts';
+
+export interface ScratchBuild extends Built {
+  destination: Destination;
+}
+
+export interface BuildOptions {
+  signal: AbortSignal;
+  /** From 1. No two builds may have the same at once. */
+  slot?: number;
+  edits?: Edit[];
+  /** The installed files of the record's dependencies. Without them, those are built first. */
+  installed?: string[];
+}
+
+/**
+ * Builds from records in a folder of its own, so that the home gets no result, and its cycle may
+ * run meanwhile. Only the values of withheld variables come from today's settings.
+ */
+export class ScratchHome {
+  readonly #home: Home;
+  readonly #clones = new Map<string, Promise<void>>();
+  readonly #dependencies = new Map<string, Promise<ScratchBuild>>();
+
+  constructor(
+    readonly inventory: Inventory,
+    folder: string,
+    /** Further folders of git objects, for commits that the home's clones lack. */
+    private readonly objects: string[] = [],
+  ) {
+    this.#home = homeAt(folder);
+    lendFiles(inventory.project.home, this.#home);
+  }
+
+  /** Lets builds use the home's FIRSTBAD_CACHE. */
+  shareCache(): this {
+    const shared = buildCachesOf(this.inventory.project.home);
+    fs.mkdirSync(this.#home.cache, { recursive: true });
+    if (fs.existsSync(shared)) fs.symlinkSync(shared, buildCachesOf(this.#home));
+    return this;
+  }
+
+  /** It stops at a dependency that does not pass, and returns that build. */
+  async build(record: BuildRecord, options: BuildOptions): Promise<ScratchBuild> {
+    const { edits, installed, ...place } = options;
+    if (installed) return this.#run(record, { installs: false, installed, edits }, place);
+    const folders = new Map<string, string>();
+    const installedFor = ({ dependencies }: BuildRecord) =>
+      Object.keys(dependencies).map((module) => folders.get(module) as string);
+    for (const step of dependencyRecords(record)) {
+      const building =
+        this.#dependencies.get(step.module) ??
+        this.#run(step, { installs: true, installed: installedFor(step) }, place);
+      this.#dependencies.set(step.module, building);
+      const built = await building;
+      if (built.outcome !== 'pass') return built;
+      folders.set(step.module, join(built.destination.folder, OUTPUT.installed));
+    }
+    return this.#run(record, { installs: false, installed: installedFor(record), edits }, place);
+  }
+
+  async #run(
+    record: BuildRecord,
+    rest: Pick<Job, 'installs' | 'installed' | 'edits'>,
+    { signal, slot = 1 }: BuildOptions,
+  ): Promise<ScratchBuild> {
+    const home = this.#home;
+    const ledger = ledgerOf(this.inventory, record);
+    const clone = join(home.root, basename(ledger.target.module.clone));
+    if (!this.#clones.has(clone))
+      this.#clones.set(clone, this.#clone(ledger, clone, record.commit));
+    await this.#clones.get(clone);
+    const name = slot === 1 ? record.module : `${slot}~${record.module}`;
+    const destination = {
+      log: join(home.out, `${name}.log`),
+      folder: join(home.state, 'output', name),
+    };
+    await removeTree(destination.folder);
+    const job = { ...jobFrom(this.inventory.project, ledger, record), ...rest };
+    return { ...(await runJob(job, { home, clone, slot }, destination, signal)), destination };
+  }
+
+  async #clone({ source }: Ledger, folder: string, commit: string): Promise<void> {
+    const known = (this.objects.length > 0 && source.allRefs[0]?.tip) || commit;
+    await makeScratchClone(source.clone, source.remotes, folder, known);
+    const lines = this.objects.map((path) => `${path}\n`).join('');
+    if (lines) fs.appendFileSync(join(folder, '.git/objects/info/alternates'), lines);
+  }
+}
+
+function dependencyRecords(record: BuildRecord): BuildRecord[] {
+  const commitOf = (module: string) => record.dependencies[module] as string;
+  return (record.dependencyRecipes ?? []).map(({ against, ...recipe }) => ({
+    ...record,
+    submodules: undefined,
+    ...recipe,
+    commit: commitOf(recipe.module),
+    dependencies: Object.fromEntries(against.map((name) => [name, commitOf(name)])),
+    tests: {},
+    artifacts: [],
+  }));
+}
+
+function ledgerOf({ ledgers }: Inventory, { module, variant }: BuildRecord): Ledger {
+  const ledger = ledgers.find((one) => one.target.key === `${module}/${variant}`);
+  if (!ledger)
+    throw new CannotRun(`the record needs the module ${module}, which the settings no longer have`);
+  return ledger;
+}
+
+function jobFrom(
+  project: Project,
+  { target, recipe, source }: Ledger,
+  record: BuildRecord,
+): Omit<Job, 'installs' | 'installed'> {
+  const { name, sha256 } = record.script;
+  const script =
+    sha256 === undefined
+      ? undefined
+      : sha256 === recipe.script.sha256
+        ? recipe.bytes
+        : readKeptScript(project.home, sha256);
+  if (sha256 && !script) {
+    throw new CannotRun(
+      `${name} has changed since that build, and this home kept no copy; use "firstbad build"`,
+    );
+  }
+  const withheld = record.withheld.map((key) => [key, target.env[key] ?? process.env[key] ?? '']);
+  return {
+    ...localSettings(project.settings),
+    key: 'scratch',
+    // Wherever the script was, its copy belongs in the scratch home.
+    record: { ...record, script: { name: script ? basename(name) : name, sha256 } },
+    script: script?.toString('base64'),
+    withheld: Object.fromEntries(withheld),
+    secrets: [
+      ...secretsOf(project),
+      ...source.remotes.flatMap((remote) => credentialsIn(remote.url)),
+    ],
+    sources: [],
+  };
+}
+
+/** A script may reach for `../something` of the user's, so the scratch home links to those files. */
+function lendFiles(home: Home, scratch: Home): void {
+  for (const entry of fs.readdirSync(home.root, { withFileTypes: true })) {
+    const isTree = !entry.isFile() && /^build(\.\d+)?(-.+)?$/.test(entry.name);
+    if (isTree || /^(out|\.firstbad|\.build-.*)$/.test(entry.name)) continue;
+    fs.symlinkSync(join(home.root, entry.name), join(scratch.root, entry.name));
+  }
+}

@@ -1,0 +1,36 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { outputFileSync } from 'fs-extra/esm';
+import { checkOut } from '../git/check-out.ts';
+import { openClone } from '../git/open-repository.ts';
+import { createMasker } from '../host/mask.ts';
+import { type Edit, editCommit, writePatch } from './edit-commit.ts';
+import { OUTPUT, PATCH_LIMIT } from './job.ts';
+import type { Stage } from './run-steps.ts';
+
+const FILES_NAMED = 5;
+
+/** Puts a job's edits into its tree, and hands over their patch. Or else says which does not apply. */
+export async function applyEdits(edits: Edit[], stage: Stage): Promise<string | undefined> {
+  const { job, slotFolder, outputFolder, signal } = stage;
+  const tree = await openClone(stage.tree, signal);
+  const edited = await editCommit(tree, edits);
+  if ('conflict' in edited) {
+    const { conflict, files } = edited;
+    const more = files.length > FILES_NAMED ? ` and ${files.length - FILES_NAMED} more` : '';
+    const where = files.slice(0, FILES_NAMED).join(', ').slice(0, 1000) + more;
+    return `the ${conflict.kind} of ${conflict.commit.slice(0, 7)} does not apply: it conflicts in ${where}`;
+  }
+  const draft = join(slotFolder, 'patch');
+  await writePatch(tree, job.record.commit, edited.commit, draft);
+  if (fs.statSync(draft).size <= PATCH_LIMIT) {
+    const masker = createMasker(stage.logOptions.secrets);
+    const masked = Buffer.concat([masker.write(fs.readFileSync(draft)), masker.end()]);
+    outputFileSync(join(outputFolder, OUTPUT.patch), masked);
+  }
+  fs.rmSync(draft);
+  const keep = job.record.pristine ? [] : job.keep;
+  await checkOut(tree, edited.commit, { keep, timeoutMs: job.fetchTimeoutMs });
+  stage.surroundings.env.FIRSTBAD_COMMIT = edited.commit;
+  return undefined;
+}

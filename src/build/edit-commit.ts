@@ -1,0 +1,53 @@
+import type { Clone } from '../git/open-repository.ts';
+import { GitFailure, git } from '../git/run-git.ts';
+
+/** A commit to put on top of another, or to take back. A merge counts against its first parent. */
+export interface Edit {
+  kind: 'pick' | 'revert';
+  commit: string;
+}
+
+export type Edited = { commit: string } | { conflict: Edit; files: string[] };
+
+/** Signs the commits that exist only to be built. */
+export const NOBODY = {
+  GIT_AUTHOR_NAME: 'firstbad',
+  GIT_AUTHOR_EMAIL: 'firstbad@localhost',
+  GIT_COMMITTER_NAME: 'firstbad',
+  GIT_COMMITTER_EMAIL: 'firstbad@localhost',
+};
+
+/** Applies edits to a tree that has HEAD checked out. No ref gets the commit that results. */
+export async function editCommit(tree: Clone, edits: readonly Edit[]): Promise<Edited> {
+  try {
+    for (const edit of edits) {
+      const files = await conflictsOf(tree, edit);
+      if (files) return { conflict: edit, files };
+    }
+    const content = (await git(tree, ['write-tree'])).trim();
+    const message = edits.map(({ kind, commit }) => `${kind} ${commit}`).join(', ');
+    const args = ['commit-tree', '--no-gpg-sign', '-p', 'HEAD', '-m', message, content];
+    return { commit: (await git(tree, args, { env: NOBODY })).trim() };
+  } finally {
+    await git(tree, ['reset', '--quiet', '--hard']);
+  }
+}
+
+async function conflictsOf(tree: Clone, { kind, commit }: Edit): Promise<string[] | undefined> {
+  const verb = kind === 'pick' ? 'cherry-pick' : 'revert';
+  const args = ['-c', 'rerere.enabled=false', verb, '--no-commit', '--mainline=1', commit];
+  try {
+    await git(tree, args, { env: NOBODY });
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof GitFailure)) throw error;
+    const unmerged = await git(tree, ['diff-files', '-z', '--name-only', '--diff-filter=U']);
+    if (unmerged === '') throw error;
+    return [...new Set(unmerged.split('\0').filter(Boolean))];
+  }
+}
+
+/** Writes what `git apply` takes to get from one commit to the other. */
+export async function writePatch(tree: Clone, from: string, to: string, path: string) {
+  await git(tree, ['diff-tree', '-p', '--binary', `--output=${path}`, from, to]);
+}
