@@ -12,12 +12,15 @@ export interface Manifest {
   paths: Set<string>;
   /** When the last publication that reached its end began. */
   syncedAt: number;
+  /** Only where gitbuilder published before: the names of out/ that are linked there. */
+  linked?: string[];
 }
 
 interface ManifestFile {
   format: number;
   paths: string[];
   syncedAt: number;
+  linked?: string[];
 }
 
 const fileOf = (home: Home, { address }: Destination) =>
@@ -29,7 +32,8 @@ export function readManifest(home: Home, destination: Destination): Manifest {
     ({ format, paths }) =>
       format === FORMAT && Array.isArray(paths) && paths.every((path) => typeof path === 'string'),
   );
-  return { paths: new Set(file?.paths), syncedAt: file?.syncedAt ?? 0 };
+  const linked = Array.isArray(file?.linked) ? file.linked : undefined;
+  return { paths: new Set(file?.paths), syncedAt: file?.syncedAt ?? 0, linked };
 }
 
 /** Reads it afresh: `firstbad publish` takes no lock, so a cycle may have added to it. */

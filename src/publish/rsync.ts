@@ -6,6 +6,7 @@ import { makePublicFolder } from '../host/atomic-write.ts';
 import { CannotRun, codeOf, messageOf, Trouble } from '../host/errors.ts';
 import { findProgram } from '../host/find-program.ts';
 import type { Destination } from './destination.ts';
+import { hasViewer, linkNames, outOf, replaceScripts } from './gitbuilder-viewer.ts';
 import { amendManifest, readManifest } from './manifest.ts';
 import { type RsyncOptions, runRsync } from './run-rsync.ts';
 import { foldersOf, isWrittenSince, listSiteFiles, NAME_ENCODING, STAGES } from './site-files.ts';
@@ -44,10 +45,27 @@ export async function publishSite(
   const workFolder = fs.mkdtempSync(join(tmpdir(), 'firstbad-publish-'));
   try {
     fs.mkdirSync(emptyFolderIn(workFolder));
-    return await publish({ home, destination, options, workFolder });
+    const transfer = { home, destination, options, workFolder };
+    const { paths, linked } = readManifest(home, destination);
+    // Only a first publication looks: a site that is out has addresses of its own by now.
+    const wasGitbuilders = linked || (paths.size === 0 && (await hasViewer(transfer)));
+    return await (wasGitbuilders ? publishBesideViewer(transfer, linked) : publish(transfer));
   } finally {
     fs.rmSync(workFolder, { recursive: true, force: true });
   }
+}
+
+async function publishBesideViewer(transfer: Transfer, linked?: string[]) {
+  const { home, destination } = transfer;
+  const counts = await publish({ ...transfer, destination: outOf(destination) });
+  const names = fs.readdirSync(home.out).filter((name) => !name.startsWith('.'));
+  if (names.every((name) => linked?.includes(name))) return counts;
+  await linkNames(transfer, names);
+  if (!linked) await replaceScripts(transfer);
+  amendManifest(home, destination, (manifest) => {
+    manifest.linked = names;
+  });
+  return counts;
 }
 
 async function publish(transfer: Transfer) {

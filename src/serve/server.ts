@@ -63,10 +63,12 @@ function decodePath(encoded: string): string | undefined {
   }
 }
 
-/** Where one of gitbuilder's addresses leads today. */
+/** Where one of gitbuilder's addresses leads today: of its CGI scripts, its out/ or its own server. */
 function gitbuilderAddress(path: string, query: URLSearchParams): string | undefined {
-  if (path === 'rss.cgi') return FEED_FILES.results.rss;
-  if (path !== 'log.cgi' && path !== 'index.cgi') return undefined;
-  const id = query.get('log')?.toLowerCase() ?? '';
+  const name = path.replace(/^(viewer(\/|$)|out\/)/, '');
+  if (name === 'rss.cgi' || name === 'rss') return FEED_FILES.results.rss;
+  const [isPage, inPath] = /^(?:log\.cgi|index\.cgi|(?:log|rebuild)\/(\w+))$/.exec(name) ?? [];
+  if (!isPage) return name === path ? undefined : name || INDEX_FILE;
+  const id = (inPath ?? query.get('log') ?? '').toLowerCase();
   return isResultId(id) ? buildPage(ROOT_LAYOUT, id) : INDEX_FILE;
 }

@@ -66,6 +66,16 @@ test("gitbuilder's addresses redirect", async () => {
     { status: 301, location: `/builds/${tip}.html` },
     { status: 301, location: '/index.html' },
   ]);
+  const moved = {
+    '/viewer/': '/index.html',
+    '/viewer/rss.cgi': '/rss.xml',
+    '/rss': '/rss.xml',
+    [`/viewer/log.cgi?log=${tip}`]: `/builds/${tip}.html`,
+    [`/log/${tip}`]: `/builds/${tip}.html`,
+    [`/out/pass/${tip}`]: `/pass/${tip}`,
+  };
+  for (const [path, to] of Object.entries(moved))
+    expect((await server.ask(path)).location).toBe(to);
 });
 
 test('a rebuild is refused by GET, from another origin or host, and for an unknown target', async () => {
