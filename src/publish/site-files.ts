@@ -10,6 +10,7 @@ export type Stage = (typeof STAGES)[number];
 export const NAME_ENCODING = 'latin1';
 
 const PAGE = /\.(html|svg|xml|atom)$/;
+const LOG_LINK = /^(targets\/[^/]+\/[^/]+\/)?logs\//;
 const ARTIFACT = /^(targets\/[^/]+\/[^/]+\/)?artifacts\//;
 
 /** Every file and link that is public, by its path within `out`. */
@@ -22,7 +23,7 @@ export function listSiteFiles(out: string): Map<string, Stage> {
       if (entry.name.startsWith(PARTIAL_PREFIX) || entry.name === '.gitkeep') continue;
       const path = folder + entry.name;
       if (entry.isDirectory()) folders.push(`${path}/`);
-      else if (entry.isSymbolicLink()) files.set(path, 'pages');
+      else if (entry.isSymbolicLink()) files.set(path, LOG_LINK.test(path) ? 'content' : 'pages');
       else if (entry.isFile()) files.set(path, stageOf(path));
     }
   }

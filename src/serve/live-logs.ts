@@ -40,7 +40,7 @@ export class LiveLogs {
       const what = `${shortId(build.commit)} ${listed(build.refs.map(readableText))}`.trim();
       const label = withTarget(what, build.target);
       const name = settings.name ?? basename(home.root);
-      const frame = { path, name, title: label, isLive: true };
+      const frame = { path, name, contact: settings.contact, title: label, isLive: true };
       answerPage(response, renderPage(frame, 'live', { label, log, tail }));
     }
     return true;

@@ -1,14 +1,26 @@
+import { randomUUID } from 'node:crypto';
 import { Feed } from 'feed';
 import { digest } from '../host/digest.ts';
 import { publicText } from '../status/public-text.ts';
 import * as say from '../status/sentences.ts';
-import { encodePath, FEED_FILES, INDEX_FILE, SERVE_PORT } from '../status/site-layout.ts';
+import { encodePath, FEED_FILES, INDEX_FILE } from '../status/site-layout.ts';
 import type { LatestResult, SiteEvent, Status } from '../status/status.ts';
 import { escapeText, renderPart } from './pages/render.ts';
 import type { SiteFile } from './site-files.ts';
 
-/** RSS demands an address for the channel. Without `siteUrl`, it is that of `firstbad serve`. */
-const UNPUBLISHED = `http://localhost:${SERVE_PORT}/`;
+/**
+ * Without `siteUrl`, links lead from where the feed lies. The library takes only whole addresses,
+ * so it is given this one, which no user's text holds, and that is then taken out.
+ */
+const HERE = `http://${randomUUID()}.invalid/`;
+
+const ROLES: Record<Exclude<LatestResult['purpose'], 'tip'>, string> = {
+  probe: 'search probe',
+  control: 'environment check',
+  request: 'build on request',
+  dependency: 'dependency',
+  earlier: 'earlier commit',
+};
 
 interface Entry {
   id: string;
@@ -21,7 +33,9 @@ interface Entry {
 /** All results, and the quiet feed of events: each as RSS, Atom and JSON Feed. */
 export function renderFeeds(status: Status): SiteFile[] {
   const { name, siteUrl = '' } = status;
-  const results = status.latest.map((result) => resultEntry(result, siteUrl));
+  const results = status.latest
+    .map((result) => resultEntry(result, siteUrl))
+    .sort((a, b) => b.at - a.at);
   const events = status.events.map((event) => eventEntry(event, siteUrl));
   return [
     ...renderTrio(status, FEED_FILES.results, `${name}: all builds`, results),
@@ -30,20 +44,25 @@ export function renderFeeds(status: Status): SiteFile[] {
 }
 
 function resultEntry(result: LatestResult, siteUrl: string): Entry {
-  const { outcome, commit, refs, target, id, page, summary } = result;
+  const { outcome, commit, refs, target, id, page, summary, purpose } = result;
   const word = result.flaky ? 'flaky' : say.OUTCOME_WORDS[outcome];
   const note = outcome === 'pass' && summary !== 'ok' ? ` (${summary})` : '';
-  const what = say.withTarget([say.listed(refs), say.shortId(commit.id)].join(' ').trim(), target);
+  // Only the build of a tip says how a ref stands, so no other names one in its title.
+  const isTip = purpose === 'tip';
+  const names = isTip ? say.listed(refs) : '';
+  const what = say.withTarget(`${names} ${say.shortId(commit.id)}`.trim(), target);
+  const heading = isTip ? [`${word}${note}`, what] : [ROLES[purpose], `${what} ${word}${note}`];
+  const why = isTip || refs.length === 0 ? '' : ` It does not say how ${say.listed(refs)} stands.`;
   return {
     id: `urn:firstbad:result:${target}:${id}:${outcome}`,
-    title: [`${word}${note}`, what, commit.subject].filter(Boolean).join(': '),
+    title: [...heading, commit.subject].filter(Boolean).join(': '),
     html: renderPart('feed-item', {
-      text: `${say.commitSentence(commit)}: ${summary}`,
+      text: `${say.commitSentence(commit)}: ${summary}.${why}`,
       lines: result.errorLines.map((line) => line.text),
       href: siteUrl + encodePath(page),
     }),
     page,
-    at: result.endedAt,
+    at: result.firstEndedAt,
   };
 }
 
@@ -64,13 +83,13 @@ function renderTrio(
   title: string,
   entries: Entry[],
 ): SiteFile[] {
-  const base = siteUrl ?? UNPUBLISHED;
+  const base = siteUrl ?? HERE;
   const feedOf = (format: keyof typeof files) => {
     const feed = new Feed({
       id: siteUrl ? siteUrl + files.atom : `urn:firstbad:feed:${digest(title)}`,
       title: channelTextFor(format, title),
       description: channelTextFor(format, `Build results of ${name}`),
-      link: format === 'json' ? siteUrl : base,
+      link: siteUrl ?? HERE + INDEX_FILE,
       feedLinks: siteUrl ? { [format]: siteUrl + files[format] } : undefined,
       updated: new Date(Math.max(0, ...entries.map((entry) => entry.at))),
       author: { name: 'firstbad' },
@@ -81,19 +100,17 @@ function renderTrio(
         id,
         title: titleFor(format, title),
         description: html,
-        link: siteUrl || format === 'atom' ? base + encodePath(page) : '',
+        link: base + encodePath(page),
         date: new Date(at),
       });
     }
     return feed;
   };
-  const atom = feedOf('atom').atom1();
   return [
     { path: files.rss, text: feedOf('rss').rss2() },
-    // Atom allows relative links, though the library does not.
-    { path: files.atom, text: siteUrl ? atom : atom.replaceAll(`href="${base}`, 'href="./') },
+    { path: files.atom, text: feedOf('atom').atom1() },
     { path: files.json, text: feedOf('json').json1() },
-  ];
+  ].map(({ path, text }) => ({ path, text: text.replaceAll(HERE, './') }));
 }
 
 /** The library marks Atom's titles as HTML, and in RSS guards only the first end of a CDATA section. */

@@ -5,7 +5,7 @@ import { digest } from '../host/digest.ts';
 import { commitOf } from '../results/layout.ts';
 import type { ResultStore } from '../results/store.ts';
 import { commitLinkPattern, describeCommit } from '../status/describe-commit.ts';
-import { buildPage } from '../status/site-layout.ts';
+import { buildPage, logLink } from '../status/site-layout.ts';
 import type { Status } from '../status/status.ts';
 import type { Inventory, Ledger } from '../verdict/inventory.ts';
 import type { Source } from '../verdict/source.ts';
@@ -34,7 +34,10 @@ interface Due {
 
 /** What every page of a target is rendered from, besides its own subject. */
 export function frameKey({ source }: Ledger, status: Status): string {
-  return digest([TEMPLATES_DIGEST, status.name, commitLinkPattern(source)]).slice(0, 8);
+  return digest([TEMPLATES_DIGEST, status.name, status.contact, commitLinkPattern(source)]).slice(
+    0,
+    8,
+  );
 }
 
 /** Keeps a page for every log of every result. */
@@ -84,7 +87,9 @@ export class ResultPages {
       const result = ledger.store.get(id);
       if (!result || signal?.aborted) continue;
       const commit = describeCommit(source, result.commit, commits.get(result.commit) ?? null);
-      const facts = { commit, changes: changes.get(result.commit) ?? [], failedBefore };
+      const linkLog = (page: string, log: string) =>
+        this.files.link(logLink(ledger.store.layout, page), log);
+      const facts = { commit, changes: changes.get(result.commit) ?? [], failedBefore, linkLog };
       await this.files.writeKeyed(page, key, renderBuildPages(status, ledger, result, facts));
     }
   }

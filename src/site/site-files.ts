@@ -5,6 +5,7 @@ import type { Project } from '../config/project.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { unlessMissing } from '../host/errors.ts';
 import { isBuildPage } from '../status/site-layout.ts';
+import { LogLinks } from './log-links.ts';
 import { PageKeys } from './page-keys.ts';
 import { siteListing } from './site-listing.ts';
 
@@ -12,6 +13,8 @@ export interface SiteFile {
   /** Relative to out/. */
   path: string;
   text: string;
+  /** The link to its log, which comes and goes with it. */
+  link?: string;
 }
 
 /** Every page and badge has this near its start. A file without it is never deleted. */
@@ -26,6 +29,7 @@ export class SiteFiles {
   hasChanged = false;
   readonly #project: Project;
   readonly #keys: PageKeys;
+  readonly #links: LogLinks;
   /** The text of the files that are rendered at every update. */
   readonly #texts = new Map<string, string>();
   #present = new Set<string>();
@@ -35,6 +39,7 @@ export class SiteFiles {
   constructor(project: Project) {
     this.#project = project;
     this.#keys = new PageKeys(project.home);
+    this.#links = new LogLinks(project);
   }
 
   begin(): void {
@@ -56,7 +61,7 @@ export class SiteFiles {
   /** Keeps a page, and the files written with it, if all are there and were rendered from `key`. */
   keep(page: string, key: string): boolean {
     const note = this.#keys.notes.get(page);
-    const isThere = (path: string) => this.#present.has(path);
+    const isThere = (path: string) => this.#present.has(path) || this.#links.paths.has(path);
     if (note?.key !== key || !isThere(page) || !note.others.every(isThere)) return false;
     this.#wanted.add(page);
     for (const path of note.others) this.#wanted.add(path);
@@ -68,12 +73,20 @@ export class SiteFiles {
     this.#texts.set(file.path, file.text);
   }
 
+  /** Gives a log the second name `path`, and returns it; undefined if that cannot be done. */
+  link(path: string, log: string): string | undefined {
+    if (!this.#links.make(path, log)) return undefined;
+    this.#wanted.add(path);
+    return path;
+  }
+
   /** Writes a page with the files that go with it, and lets the event loop have its turn. */
   async writeKeyed(page: string, key: string, files: Iterable<SiteFile>): Promise<void> {
     const others: string[] = [];
     for (const file of files) {
       this.#put(file);
       if (file.path !== page) others.push(file.path);
+      if (file.link) others.push(file.link);
     }
     this.#keys.set(page, { key, others });
     await this.breathe();
@@ -92,11 +105,16 @@ export class SiteFiles {
       if (this.#wanted.has(page)) continue;
       // Those of a target that left the settings are in no listing. Its results stay, and so do
       // their pages, to which feeds and mails have linked.
-      if (isBuildPage(page) && !this.#present.has(page) && this.#exists(page)) continue;
+      if (isBuildPage(page) && !this.#present.has(page) && this.#exists(page)) {
+        for (const path of others) this.#wanted.add(path);
+        continue;
+      }
       for (const path of [page, ...others]) this.#present.add(path);
       this.#keys.delete(page);
     }
     for (const path of this.#present) if (!this.#wanted.has(path)) this.#removeIfOwn(path);
+    for (const path of this.#links.paths)
+      if (!this.#wanted.has(path)) this.#links.removeIfOwn(path);
     this.#keys.save();
   }
 

@@ -1,4 +1,6 @@
-import { STATUS_FILE } from '../status/site-layout.ts';
+import { basename } from 'node:path';
+import { ROOT_LAYOUT } from '../results/layout.ts';
+import { logLink, STATUS_FILE } from '../status/site-layout.ts';
 import type { Status } from '../status/status.ts';
 import { renderStatusJson } from '../status/status-json.ts';
 import type { Inventory } from '../verdict/inventory.ts';
@@ -25,11 +27,14 @@ export function createSite(inventory: Inventory): Site {
   const resultPages = new ResultPages(inventory, files);
   const refPages = new RefPages(inventory, files, resultPages);
 
+  const rawLogOf = (log: string) =>
+    files.link(logLink(ROOT_LAYOUT, `live-${basename(log)}`), log) ?? log;
+
   function writeFront(status: Status): void {
     const front = [
       ...renderFeeds(status),
       { path: STATUS_FILE, text: renderStatusJson(status) },
-      ...renderIndex(status),
+      ...renderIndex(status, inventory.ledgers, rawLogOf),
     ];
     for (const file of front) files.write(file);
   }

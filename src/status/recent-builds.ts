@@ -1,5 +1,5 @@
 import { readableText } from '../logs/readable-text.ts';
-import { mainAttempt, type Result } from '../results/attempt.ts';
+import { type Attempt, mainAttempt, type Result } from '../results/attempt.ts';
 import type { ResultStore } from '../results/store.ts';
 import type { Ledger } from '../verdict/inventory.ts';
 import type { RunningBuild } from './activity.ts';
@@ -30,15 +30,19 @@ export function latestResults(ledgers: Ledger[], refs: RefStatus[]): LatestResul
     .sort((a, b) => mainAttempt(b.result).endedAt - mainAttempt(a.result).endedAt)
     .slice(0, LATEST_RESULTS)
     .map(({ ledger: { store, source, target }, result }) => {
-      const builtFor = result.attempts.find((one) => one.refs?.length)?.refs?.map(readableText);
-      const isAtTip = (ref: RefStatus) => ref.resultId === result.id && ref.target === target.key;
+      // A search may build a former tip again, which is no news of its branch.
+      const first = result.attempts.find((one) => one.outcome === result.state) as Attempt;
+      const atTip = refs.filter((ref) => ref.resultId === result.id && ref.target === target.key);
+      const isTip = atTip.length > 0 && (first.purpose !== 'tip' || !first.refs?.length);
       return {
         ...describeResult(store.layout, result),
         target: target.key,
         id: result.id,
         commit: describeCommit(source, result.commit),
         flaky: isFlaky(result),
-        refs: builtFor ?? refs.filter(isAtTip).map((ref) => ref.name),
+        purpose: isTip ? 'tip' : (first.purpose ?? 'earlier'),
+        firstEndedAt: first.endedAt,
+        refs: isTip ? atTip.map((ref) => ref.name) : (first.refs ?? []).map(readableText),
       };
     });
 }

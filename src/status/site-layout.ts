@@ -28,6 +28,7 @@ export const ROOT_FILES = [
 const BUILDS = 'builds';
 const REFS = 'refs';
 const BADGES = 'badges';
+const LOGS = 'logs';
 
 const within = ({ folder }: Layout, path: string) => (folder ? `${folder}/${path}` : path);
 
@@ -39,6 +40,13 @@ export const buildPage = (layout: Layout, id: string, ...part: (string | number)
   within(layout, `${BUILDS}/${[id, ...part].join('.')}.html`);
 
 export const isBuildPage = (page: string) => page.split('/').at(-2) === BUILDS;
+
+/** Holds a link to each log under a name that ends in `.txt`, which any web server sends as text. */
+export const logsFolder = (layout: Layout) => within(layout, LOGS);
+
+/** The link to the log that a page shows, or to a running build's log. */
+export const logLink = (layout: Layout, pageOrLog: string) =>
+  `${logsFolder(layout)}/${posix.parse(pageOrLog).name}.txt`;
 
 export const refPage = (layout: Layout, slug: string) => within(layout, `${REFS}/${slug}.html`);
 export const badgeFile = (layout: Layout, slug: string) => within(layout, `${BADGES}/${slug}.svg`);

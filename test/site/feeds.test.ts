@@ -63,3 +63,23 @@ test('the quiet feed has only the break, its verdict and its fix; the index anno
     [...XML_FEEDS, 'feed.json', 'events-feed.json'].sort(),
   );
 });
+
+test("without siteUrl links lead from the feed's place, and only a tip's item names its branch", async () => {
+  const home = homeWith(history`good`);
+  for (const steps of [history`good`, history`good*3 bad:x*4`, history`good`]) {
+    home.push(steps);
+    await home.run();
+  }
+  const json = JSON.parse(home.read('out/feed.json'));
+  const links = [json.home_page_url, ...json.items.map(({ url }) => url)];
+  for (const name of XML_FEEDS) {
+    const { link, items } = await new Parser().parseString(home.read(`out/${name}`));
+    links.push(link, ...items.map((item) => item.link));
+  }
+  expect(links.filter((link) => !home.exists(`out/${link}`))).toEqual([]);
+
+  const titles = json.items.map(({ title }) => title);
+  const ofMain = titles.filter((title) => title.includes('main'));
+  expect(ofMain.map((title) => title.split(':')[0])).toEqual(['passed', 'failed', 'passed']);
+  expect(titles).toContainEqual(expect.stringMatching(/^search probe: \w{7} failed: Change/));
+});

@@ -66,7 +66,7 @@ testWith({ chromium: 'chromium', rsync: 'rsync' })('and from a copy under a sub-
   const page = await openPage(`http://127.0.0.1:${server.address().port}/team/ci/index.html`);
   await clickToErrorLine(page, home);
   await page.getByRole('link', { name: 'Raw log' }).click();
-  await page.waitForURL(new RegExp(`/team/ci/fail/${home.firstBad}$`));
+  await page.waitForURL(new RegExp(`/team/ci/logs/${home.firstBad}.txt$`));
   expect(page.complaints.filter((one) => !/404/.test(one))).toEqual([]);
 });
 

@@ -6,12 +6,13 @@ import frame from './assets/frame.css';
 import log from './assets/log.css';
 import logColours from './assets/log-colours.css';
 import plot from './assets/plot.css';
+import recent from './assets/recent.css';
 import script from './assets/script.js.txt';
 import states from './assets/states.css';
 import strip from './assets/strip.css';
 import tables from './assets/tables.css';
 
-const style = [base, frame, states, cards, strip, tables, plot, log, logColours].join('\n');
+const style = [base, frame, states, cards, strip, tables, recent, plot, log, logColours].join('\n');
 
 export function assetFiles(): SiteFile[] {
   return [

@@ -18,6 +18,8 @@ export interface BuildFacts {
   changes: Change[];
   /** The tests that failed already at the last pass. Missing if no pass is known. */
   failedBefore?: string[];
+  /** Makes the name under which a browser shows the log of a page as text. */
+  linkLog(page: string, log: string): string | undefined;
 }
 
 // With these, the lists above a log fit in what the excerpt leaves of 2 MB.
@@ -28,10 +30,10 @@ const MESSAGE_LENGTH = 400;
 
 /** A page for each log of a result, one at a time, since each may be large. */
 export function* renderBuildPages(
-  { name }: Status,
+  { name, contact }: Status,
   { store, target }: Ledger,
   result: Result,
-  { commit, changes, failedBefore }: BuildFacts,
+  { commit, changes, failedBefore, linkLog }: BuildFacts,
 ): Generator<SiteFile> {
   const { layout } = store;
   const flakes = flakesOf(result);
@@ -56,11 +58,17 @@ export function* renderBuildPages(
 
   for (const { attempt, brief } of attempts) {
     const namedTests = namedTestsOf(layout, result, attempt);
-    const page = (path: string, outcome: string, raw: string | undefined, own: object) => {
+    const page = (path: string, outcome: string, file: string | undefined, own: object) => {
       const line = path === brief.page ? attempt.analysis.errorLines[0]?.line : undefined;
-      const log = raw && viewOfLog(store.pathOf(raw), { line, hasFailed: outcome === 'fail' });
-      const it = { ...shared, attempt, brief, namedTests, outcome, raw, log, ...own };
-      return { path, text: renderPage({ path, name, title, state: outcome }, 'build', it) };
+      const log = file && viewOfLog(store.pathOf(file), { line, hasFailed: outcome === 'fail' });
+      const link = log ? linkLog(path, file) : undefined;
+      const raw = link ?? file;
+      const it = { ...shared, attempt, brief, namedTests, outcome, file, raw, log, ...own };
+      return {
+        path,
+        link,
+        text: renderPage({ path, name, contact, title, state: outcome }, 'build', it),
+      };
     };
     for (const test of namedTests) yield page(test.page, test.outcome, test.log, { test });
     yield page(brief.page, attempt.outcome, brief.log, {

@@ -2,11 +2,16 @@ import { DEFAULT } from '../../config/targets.ts';
 import { digest } from '../../host/digest.ts';
 import { INDEX_FILE, REVISION_FILE } from '../../status/site-layout.ts';
 import type { ModuleStatus, RefStatus, Status } from '../../status/status.ts';
+import type { Ledger } from '../../verdict/inventory.ts';
+import { type Recent, recentResults } from '../recent-results.ts';
 import type { SiteFile } from '../site-files.ts';
+import { leadOf } from './lead.ts';
 import { renderPage } from './render.ts';
 
 /** Further breaks are folded away, and drawn without strips so that the page stays small. */
 const OPEN_BREAKS = 20;
+/** The length of a branch's strip. With very many branches they are shorter, for the page's sake. */
+const STRIP = { longest: 20, shortest: 6, inAll: 2000 };
 /** Holds the revision's place until the rest of the page is known. It comes before any user's text. */
 const UNKNOWN_REVISION = 'unknown-revision';
 
@@ -16,13 +21,24 @@ interface Row {
   cells: (RefStatus | undefined)[];
 }
 
+type RecentOf = (ref: RefStatus, count: number) => Recent;
+
 /** The index, and after it the file that tells an open index to reload. */
-export function renderIndex(status: Status): SiteFile[] {
-  const { name, breaks, summary, building } = status;
+export function renderIndex(
+  status: Status,
+  ledgers: Ledger[],
+  rawLogOf: (log: string) => string,
+): SiteFile[] {
+  const { name, contact, breaks, summary, building } = status;
+  const byKey = new Map(ledgers.map((ledger) => [ledger.target.key, ledger]));
+  const recentOf: RecentOf = (ref, count) =>
+    recentResults(byKey.get(ref.target) as Ledger, ref, count);
+  const stripLength = stripLengthFor(status);
   const open = breaks.filter(({ isOld }) => !isOld).slice(0, OPEN_BREAKS);
   const frame = {
     path: INDEX_FILE,
     name,
+    contact,
     title: summary.fail > 0 ? `${summary.fail} failing` : undefined,
     state: summary.fail > 0 ? 'fail' : 'pass',
     revision: UNKNOWN_REVISION,
@@ -30,6 +46,12 @@ export function renderIndex(status: Status): SiteFile[] {
   };
   const draft = renderPage(frame, 'index', {
     status,
+    lead: leadOf(status, recentOf),
+    recentOf: (ref: RefStatus) => recentOf(ref, stripLength),
+    building: building.map((build) => ({
+      ...build,
+      raw: build.tail.length > 0 && rawLogOf(build.log),
+    })),
     open,
     folded: breaks.slice(open.length),
     foldedStrips: OPEN_BREAKS,
@@ -41,6 +63,12 @@ export function renderIndex(status: Status): SiteFile[] {
     { path: INDEX_FILE, text: draft.replace(UNKNOWN_REVISION, revision) },
     { path: REVISION_FILE, text: `firstbadRevision = '${revision}';\n` },
   ];
+}
+
+function stripLengthFor({ refs, variants }: Status): number {
+  const branches = refs.filter((ref) => ref.kind === 'branch').length;
+  const longest = variants.length > 1 ? STRIP.longest / 2 : STRIP.longest;
+  return Math.max(STRIP.shortest, Math.min(longest, Math.floor(STRIP.inAll / branches)));
 }
 
 function groupsOf(status: Status) {
@@ -63,7 +91,8 @@ function tablesOf({ refs, variants }: Status, module: ModuleStatus) {
     rows.set(ref.slug, row);
   }
   const fails = ({ cells }: Row) => cells.some((cell) => cell?.state === 'fail');
-  const ordered = [...rows.values()].sort((a, b) => Number(fails(b)) - Number(fails(a)));
+  const rank = (row: Row) => (row.ref.isDefault ? 2 : Number(fails(row)));
+  const ordered = [...rows.values()].sort((a, b) => rank(b) - rank(a));
   const tags = ordered.filter(({ ref }) => ref.kind === 'tag');
   return {
     branches: ordered.filter(({ ref }) => ref.kind === 'branch'),

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { mainAttempt, type Result } from '../../results/attempt.ts';
+import { mainAttempt } from '../../results/attempt.ts';
 import { latestFolder } from '../../results/latest-layout.ts';
 import { describeCommit } from '../../status/describe-commit.ts';
 import { describeResult, isFlaky } from '../../status/describe-result.ts';
@@ -7,6 +7,7 @@ import { namesOneCommit } from '../../status/describe-verdict.ts';
 import { refLabel } from '../../status/sentences.ts';
 import type { Break, RefStatus, Status } from '../../status/status.ts';
 import type { Ledger } from '../../verdict/inventory.ts';
+import { resultIdAt } from '../recent-results.ts';
 import { type CommitRow, plotOf } from './plot.ts';
 import { renderPage } from './render.ts';
 
@@ -27,7 +28,7 @@ const GAP_ROWS = 20;
 export function renderRefPage(status: Status, ledger: Ledger, ref: RefStatus, facts: RefFacts) {
   const { store, source } = ledger;
   const culprit = ref.verdict && namesOneCommit(ref.verdict) && ref.verdict.commits[0]?.id;
-  const results = facts.line.map((id) => resultAt(ledger, ref, id));
+  const results = facts.line.map((id) => store.get(resultIdAt(store, ref, id) ?? ''));
   const rows = facts.line.map((id, index): CommitRow => {
     const result = results[index];
     const state = result && isFlaky(result) ? 'flaky' : (result?.state ?? store.stateOf(id));
@@ -39,7 +40,8 @@ export function renderRefPage(status: Status, ledger: Ledger, ref: RefStatus, fa
     };
   });
   const passed = facts.hasArtifacts && results.find((result) => result?.state === 'pass');
-  const frame = { path: ref.page, name: status.name, title: refLabel(ref), state: ref.state };
+  const { name, contact } = status;
+  const frame = { path: ref.page, name, contact, title: refLabel(ref), state: ref.state };
   return renderPage(frame, 'ref', {
     ref,
     search: facts.search,
@@ -48,13 +50,6 @@ export function renderRefPage(status: Status, ledger: Ledger, ref: RefStatus, fa
     latest: facts.hasArtifacts && posix.join(latestFolder(store.layout), ref.slug),
     artifacts: (passed ? mainAttempt(passed).artifacts : undefined) ?? [],
   });
-}
-
-/** Of a commit's results against several sets of dependencies: the tip's own, or the newest. */
-function resultAt({ store }: Ledger, ref: RefStatus, commit: string): Result | undefined {
-  if (commit === ref.tip.id) return ref.result && store.get(ref.resultId);
-  const [newest] = store.idsOf(commit).sort((a, b) => store.timeOf(b) - store.timeOf(a));
-  return newest ? store.get(newest) : undefined;
 }
 
 function foldGaps(rows: CommitRow[]) {

@@ -5,6 +5,7 @@ import { digest } from '../../host/digest.ts';
 import * as say from '../../status/sentences.ts';
 import * as site from '../../status/site-layout.ts';
 import { isoTime } from '../../status/status-json.ts';
+import { splitAtLinks } from './contact.ts';
 import { TEMPLATES, type TemplateName } from './templates.ts';
 
 /** Raise it when the code that feeds the templates changes what pages say. */
@@ -53,8 +54,8 @@ function viewFrom(root: string) {
     duration: formatDuration,
     size: formatSize,
     target: (key: string) => targetLabel({ key }),
-    /** `how` is what the script makes of it: "5 min ago", "for 5 min" or "in 5 min". */
-    time: (at: number, how: 'ago' | 'for' | 'in' = 'ago') =>
+    /** `how` is what the script makes of it: "5 min ago", "for 5 min", "in 5 min", "since Tuesday". */
+    time: (at: number, how: 'ago' | 'for' | 'in' | 'since' = 'ago') =>
       at > 0 ? part('time', { iso: isoTime(at), how }) : '',
   };
   return view;
@@ -69,6 +70,7 @@ export interface Frame {
   path: string;
   /** The project's. */
   name: string;
+  contact?: string;
   title?: string;
   /** Colours the icon in the browser's tab. */
   state?: string;
@@ -79,5 +81,5 @@ export interface Frame {
 
 export function renderPage(frame: Frame, name: TemplateName, it: object): string {
   const view = viewFrom(site.rootFrom(frame.path));
-  return `${view.part('frame', { ...frame, body: view.part(name, it) }).html}\n`;
+  return `${view.part('frame', { ...frame, contact: splitAtLinks(frame.contact), body: view.part(name, it) }).html}\n`;
 }

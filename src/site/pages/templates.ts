@@ -9,12 +9,14 @@ import errorLines from './templates/error-lines.ejs';
 import feedItem from './templates/feed-item.ejs';
 import frame from './templates/frame.ejs';
 import index from './templates/index.ejs';
+import lead from './templates/lead.ejs';
 import live from './templates/live.ejs';
 import log from './templates/log.ejs';
 import modules from './templates/modules.ejs';
 import plot from './templates/plot.ejs';
 import problems from './templates/problems.ejs';
 import rebuild from './templates/rebuild.ejs';
+import recent from './templates/recent.ejs';
 import ref from './templates/ref.ejs';
 import refTable from './templates/ref-table.ejs';
 import state from './templates/state.ejs';
@@ -33,12 +35,14 @@ export const TEMPLATES = {
   'feed-item': feedItem,
   frame,
   index,
+  lead,
   live,
   log,
   modules,
   plot,
   problems,
   rebuild,
+  recent,
   ref,
   'ref-table': refTable,
   state,

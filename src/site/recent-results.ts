@@ -1,0 +1,76 @@
+import fs from 'node:fs';
+import type { Commit } from '../git/commits.ts';
+import type { Outcome } from '../results/attempt.ts';
+import type { ResultStore } from '../results/store.ts';
+import { describeCommit } from '../status/describe-commit.ts';
+import { isFlaky } from '../status/describe-result.ts';
+import { buildPage } from '../status/site-layout.ts';
+import type { CommitInfo, RefStatus } from '../status/status.ts';
+import type { Ledger } from '../verdict/inventory.ts';
+
+export interface RecentResult {
+  state: Outcome | 'flaky';
+  commit: CommitInfo;
+  page: string;
+  /** When it was built, or a descendant if that was earlier: so a search does not jumble the days. */
+  at: number;
+}
+
+export interface Recent {
+  /** Along the first parents, oldest first. */
+  results: RecentResult[];
+  /** When the unbroken run of failures that ends the line began, however long that is. */
+  redSince?: number;
+}
+
+/** As far back as a branch's page goes. */
+const COMMITS = 300;
+
+const flakiness = new WeakMap<ResultStore, { seen: number; byId: Map<string, boolean> }>();
+
+/** The last results of a branch. It reads only the records of commits that were built repeatedly. */
+export function recentResults(ledger: Ledger, ref: RefStatus, count: number): Recent {
+  const { store, source } = ledger;
+  const recent: Recent = { results: [] };
+  let isRed = true;
+  let at = Number.POSITIVE_INFINITY;
+  let commit: Commit | undefined = source.history.known(ref.tip.id);
+  for (let steps = 0; commit && steps < COMMITS && !store.isIgnored(commit.id); steps++) {
+    const id = resultIdAt(store, ref, commit.id);
+    const state = id && store.stateOf(id);
+    // A skip by a mark has no page.
+    if (id && state && (state !== 'skip' || store.get(id))) {
+      at = Math.min(at, store.timeOf(id));
+      isRed &&= state !== 'pass';
+      if (isRed && state === 'fail') recent.redSince = at;
+      if (recent.results.length < count) {
+        recent.results.unshift({
+          state: state === 'pass' && hasFlaked(store, id) ? 'flaky' : state,
+          commit: describeCommit(source, commit.id, commit),
+          page: buildPage(store.layout, id),
+          at,
+        });
+      } else if (!isRed) break;
+    }
+    commit = source.history.known(commit.parents[0] ?? '');
+  }
+  return recent;
+}
+
+/** Of a commit's results against several sets of dependencies: the tip's own, or the newest. */
+export function resultIdAt(store: ResultStore, ref: RefStatus, commit: string): string | undefined {
+  if (commit === ref.tip.id) return ref.result && ref.resultId;
+  return store.idsOf(commit).sort((a, b) => store.timeOf(b) - store.timeOf(a))[0];
+}
+
+function hasFlaked(store: ResultStore, id: string): boolean {
+  const known = flakiness.get(store) ?? { seen: store.changes.length, byId: new Map() };
+  flakiness.set(store, known);
+  while (known.seen < store.changes.length) known.byId.delete(store.changes[known.seen++]);
+  if (!known.byId.has(id)) {
+    // A second attempt leaves a log in this folder.
+    const result = fs.existsSync(store.pathOf(store.layout.attempts(id))) && store.get(id);
+    known.byId.set(id, result ? isFlaky(result) : false);
+  }
+  return known.byId.get(id);
+}
