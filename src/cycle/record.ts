@@ -24,6 +24,7 @@ export function recordBuild(
   const { store, target } = choice.ledger;
   const { attempt, files } = readOutput(built, destination);
   attempt.refs = choice.refs.slice(0, REFS_KEPT);
+  attempt.purpose = choice.purpose;
   if (built.outcome === 'fail') attempt.flakeHistory = flakeHistoryOf(store);
   if (built.outcome === 'pass') {
     const installed = join(destination.folder, OUTPUT.installed);

@@ -38,6 +38,8 @@ export interface Attempt {
   reason?: string;
   /** The refs that it was built for. */
   refs?: string[];
+  /** Why it was built. Missing in older records. */
+  purpose?: 'tip' | 'probe' | 'control' | 'request' | 'dependency';
   /** The host name of the worker that built it. */
   worker?: string;
   /** What the home knew of its own flakiness then. A search keeps to the figures of its start. */

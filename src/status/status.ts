@@ -179,6 +179,9 @@ export interface LatestResult extends ResultStatus {
   commit: CommitInfo;
   flaky: boolean;
   refs: string[];
+  /** Why it was built, and when, the first time that it ended so. Only a `tip` speaks for `refs`. */
+  purpose: RunningBuild['purpose'] | 'earlier';
+  firstEndedAt: number;
 }
 
 export interface SiteEvent {
