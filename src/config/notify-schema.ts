@@ -7,8 +7,8 @@ const mailbox = v.pipe(
   v.regex(/^[^\r\n@]+(@[^\r\n]+)?$/, 'a mail address such as builds@example.com'),
 );
 const event = v.picklist(
-  ['broke', 'verdict', 'fixed', 'environment'],
-  'one of broke, verdict, fixed and environment',
+  ['broke', 'verdict', 'fixed', 'environment', 'shift'],
+  'one of broke, verdict (which brings its withdrawal too), fixed, environment and shift',
 );
 
 export const mail = section({
@@ -23,4 +23,26 @@ export const mail = section({
   events: optional('The events to mail. By default, all.', listOf(event)),
 });
 
-export const webhooks = listOf(is.webAddress('https://hooks.example.com/builds'));
+const url = is.webAddress('https://hooks.example.com/builds');
+const format = v.picklist(
+  ['json', 'discord', 'google-chat', 'teams'],
+  'one of json, discord, google-chat and teams',
+);
+const withFormat = section({
+  url,
+  format: optional('The shape to send. By default it is told from the address.', format),
+});
+
+// Not a union, whose error would not say which part is wrong. The JSON Schema is given both forms.
+const webhook = v.lazy((input) => {
+  if (input === undefined) return v.union([url, withFormat]);
+  return typeof input === 'object' && input && !Array.isArray(input) ? withFormat : url;
+});
+
+export const webhooks = listOf(webhook);
+
+export type WebhookFormat = v.InferOutput<typeof format>;
+
+export const webhookOf = (
+  entry: v.InferOutput<typeof webhook>,
+): v.InferOutput<typeof withFormat> => (typeof entry === 'string' ? { url: entry } : entry);

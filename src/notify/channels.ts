@@ -1,5 +1,6 @@
 // An idle cycle loads this file: keep it light.
 import { join } from 'node:path';
+import { type WebhookFormat, webhookOf } from '../config/notify-schema.ts';
 import type { Project } from '../config/project.ts';
 import type { MailSettings } from '../config/schema.ts';
 import { digest } from '../host/digest.ts';
@@ -14,7 +15,7 @@ export type Channel = {
   subject: string;
 } & (
   | { kind: 'list' | 'author'; mail: MailSettings }
-  | { kind: 'webhook'; address: string }
+  | { kind: 'webhook'; url: string; format?: WebhookFormat }
   | { kind: 'hook' }
 );
 
@@ -27,9 +28,11 @@ export function channelsOf({ home, settings: { mail, webhook } }: Project): Chan
   if (mail?.author) {
     channels.push({ kind: 'author', key: 'author', subject: 'mail to author', mail });
   }
-  for (const [at, address] of [...new Set(webhook)].entries()) {
+  for (const [at, { url, format }] of webhook.map(webhookOf).entries()) {
+    const key = `webhook ${digest(url)}`;
+    if (channels.some((one) => one.key === key)) continue;
     const subject = webhook.length > 1 ? `webhook ${at + 1}` : 'webhook';
-    channels.push({ kind: 'webhook', key: `webhook ${digest(address)}`, subject, address });
+    channels.push({ kind: 'webhook', key, subject, url, format });
   }
   if (isExecutable(join(home.root, HOOK))) {
     channels.push({ kind: 'hook', key: 'hook', subject: 'hook' });

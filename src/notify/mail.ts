@@ -10,6 +10,8 @@ import { maskText } from '../host/mask.ts';
 import { runLimited } from '../host/run-limited.ts';
 import { readableText, shorten } from '../logs/readable-text.ts';
 import { explainExit, Refused, withinLimit } from '../publish/failure.ts';
+import { addressesIn, qualified } from './addresses.ts';
+import { remedyFor } from './mail-refusal.ts';
 
 export interface Mail {
   to: string[];
@@ -50,7 +52,7 @@ export async function sendMail(
 ): Promise<Rejection[]> {
   const messageId = (id?: string) => id && `<${id}@firstbad.invalid>`;
   const message: SendMailOptions = {
-    from: settings.from ?? { name: 'firstbad', address: `firstbad@${hostname()}` },
+    from: senderOf(settings),
     to: mail.to.map(qualified),
     subject: shorten(readableText(mail.subject).replace(/\s+/g, ' '), SUBJECT_LIMIT),
     text: mail.text,
@@ -60,44 +62,44 @@ export async function sendMail(
     // RFC 3834: keeps out-of-office replies away.
     headers: { 'Auto-Submitted': 'auto-generated' },
   };
-  if (settings.smtp) return sendBySmtp(settings.smtp, message, options);
+  if (settings.smtp) return sendBySmtp(settings.smtp, settings, message, options);
   await sendBySendmail(settings, message, options);
   return [];
 }
 
-/** Nodemailer drops a bare account name, such as `root`. */
-function qualified(recipient: string): string {
-  return recipient.includes('@') ? recipient : `${recipient}@localhost`;
-}
+const senderOf = ({ from }: MailSettings) => from ?? `firstbad <firstbad@${hostname()}>`;
 
-async function sendBySmtp(url: string, message: SendMailOptions, options: MailOptions) {
+async function sendBySmtp(
+  url: string,
+  settings: MailSettings,
+  message: SendMailOptions,
+  options: MailOptions,
+): Promise<Rejection[]> {
   const { createTransport } = await import('nodemailer');
   // A mail server on this host has a certificate of its own making, and nobody in between.
   const tls = { rejectUnauthorized: !LOOPBACK.test(new URL(url).hostname) };
   const transport = createTransport({ url, tls });
-  const reasonOf = (error: unknown) => maskText(readableText(messageOf(error)), credentialsIn(url));
-  const rejectionsIn = ({ rejectedErrors = [] }: { rejectedErrors?: NodemailerError[] }) =>
-    rejectedErrors.map((error) => ({
-      recipient: error.recipient ?? '',
-      reason: reasonOf(error),
-      isFinal: isFinal(error),
-    }));
+  const [sender = ''] = addressesIn([senderOf(settings)]);
+  const rejectionOf = (error: NodemailerError): Rejection => {
+    const { responseCode: code = 0, command = '', response = '', recipient = '' } = error;
+    const remedy = code >= 400 && remedyFor({ code, command, response, sender, recipient });
+    const said = maskText(readableText(messageOf(error)), credentialsIn(url));
+    const isFinal = !remedy && code >= 500 && ['RCPT TO', 'DATA'].includes(command);
+    return { recipient, reason: remedy ? `${said}; ${remedy}` : said, isFinal };
+  };
   return withinLimit(options.timeoutMs ?? TIME_LIMIT_MS, options.signal, async (signal) => {
     try {
-      return rejectionsIn(await transport.sendMail({ ...message, signal }));
+      const { rejectedErrors = [] } = await transport.sendMail({ ...message, signal });
+      return rejectedErrors.map(rejectionOf);
     } catch (caught) {
       const error = caught as NodemailerError;
-      if (error.rejectedErrors?.length) return rejectionsIn(error);
-      throw new (isFinal(error) ? Refused : Trouble)(reasonOf(error));
+      if (error.rejectedErrors?.length) return error.rejectedErrors.map(rejectionOf);
+      const { reason, isFinal } = rejectionOf(error);
+      throw new (isFinal ? Refused : Trouble)(reason);
     } finally {
       transport.close();
     }
   });
-}
-
-/** A refused login or sender is not: that is about the settings, and the mail can wait for them. */
-function isFinal({ responseCode = 0, command }: NodemailerError): boolean {
-  return responseCode >= 500 && responseCode !== 530 && ['RCPT TO', 'DATA'].includes(command ?? '');
 }
 
 /** Nodemailer only composes here: its own sendmail transport has no time limit, and drops stderr. */
@@ -118,6 +120,10 @@ async function sendBySendmail(
   const args = ['-i', ...sender, '--', ...envelope.to];
   const ran = await runLimited(program, args, { input: input as Buffer, timeoutMs, signal });
   if (ran.exitCode === 0) return;
-  const Failure = FINAL_EXIT_CODES.includes(ran.exitCode ?? 0) ? Refused : Trouble;
-  throw new Failure(explainExit('sendmail', ran, timeoutMs));
+  const reason = explainExit('sendmail', ran, timeoutMs);
+  // A small sendmail such as msmtp passes on the server's answer, under the code for bad data.
+  const [response = ''] = /\b5\d\d[ -].*/.exec(ran.stderr) ?? [];
+  const remedy = remedyFor({ response, sender: envelope.from || '', recipient: envelope.to[0] });
+  if (remedy) throw new Trouble(`${reason}; ${remedy}`);
+  throw new (FINAL_EXIT_CODES.includes(ran.exitCode ?? 0) ? Refused : Trouble)(reason);
 }

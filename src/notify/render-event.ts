@@ -35,18 +35,3 @@ export function renderMail(event: BuildEvent, audience: 'list' | 'author'): Omit
 export function renderJson({ sentences, at, ...event }: BuildEvent) {
   return { format: FORMAT, ...event, at: isoTime(at) };
 }
-
-/** Chat services show `text` alone, and read markup in it. */
-export function renderWebhook(event: BuildEvent) {
-  const words = inertInChat(`[${event.project}] ${event.title}\n${event.text}`);
-  return { ...renderJson(event), text: event.url ? `${words}\n${event.url}` : words };
-}
-
-/** Slack makes links and mentions of `<...>`; others of `@channel` and `[...](...)`. */
-function inertInChat(text: string): string {
-  return text
-    .replaceAll('&', '&amp;')
-    .replaceAll('<', '&lt;')
-    .replaceAll('>', '&gt;')
-    .replace(/@(?=\w)|\](?=\()/g, '$&\u200b');
-}

@@ -6,8 +6,8 @@ import type { QueuedEvent } from './event.ts';
 import { runHook } from './hook.ts';
 import { type Rejection, sendMail } from './mail.ts';
 import type { Receipts } from './receipts.ts';
-import { renderJson, renderMail, renderWebhook } from './render-event.ts';
-import { postWebhook } from './webhook.ts';
+import { renderJson, renderMail } from './render-event.ts';
+import { sendWebhook } from './webhook.ts';
 
 // A hook may have done its work before it failed, and may fail on this one event for ever.
 const HOOK_TRIES = 5;
@@ -49,9 +49,8 @@ async function send(
   owed?: string[],
 ): Promise<Rejection[]> {
   if (channel.kind === 'hook') await runHook(home, renderJson(event), { signal });
-  else if (channel.kind === 'webhook') {
-    await postWebhook(channel.address, renderWebhook(event), { signal });
-  } else {
+  else if (channel.kind === 'webhook') await sendWebhook(channel, event, signal);
+  else {
     const to = owed ?? (channel.kind === 'list' ? channel.mail.to : [author]);
     return sendMail(channel.mail, { ...renderMail(event, channel.kind), to }, { signal });
   }

@@ -1,44 +1,47 @@
-import { STATUS_CODES } from 'node:http';
-import { unescape as decodeLeniently } from 'node:querystring';
-import { codeOf, Trouble } from '../host/errors.ts';
-import { Refused, withinLimit } from '../publish/failure.ts';
+import type { WebhookFormat } from '../config/notify-schema.ts';
+import { Trouble } from '../host/errors.ts';
+import { sendHttp } from '../host/http.ts';
+import { Refused } from '../publish/failure.ts';
+import type { BuildEvent } from './event.ts';
+import { formatOf, renderWebhook } from './render-webhook.ts';
 
-// Slack itself allows a receiver 3 seconds.
-const TIME_LIMIT_MS = 20_000;
-/** The client errors that say "not now". */
-const PASSING_STATUSES = [408, 425, 429];
+/** A connector of Teams answers 200 whatever happens, and tells of a failure in the body. */
+const TEAMS_FAILURE = /Microsoft Teams endpoint returned HTTP error (\d{3})/;
 
-/** Posts `body` as JSON. The address is as good as a password, so no error names any part of it. */
-export async function postWebhook(
-  address: string,
-  body: unknown,
-  { signal, timeoutMs = TIME_LIMIT_MS }: { signal?: AbortSignal; timeoutMs?: number } = {},
+export async function sendWebhook(
+  { url, format = formatOf(url) }: { url: string; format?: WebhookFormat },
+  event: BuildEvent,
+  signal?: AbortSignal,
 ): Promise<void> {
-  const status = await withinLimit(timeoutMs, signal, (limit) => post(address, body, limit));
-  if (status < 300) return;
-  const answer = `the receiver answered ${status} ${STATUS_CODES[status] ?? ''}`.trim();
-  if (status >= 500 || PASSING_STATUSES.includes(status)) throw new Trouble(answer);
-  const remedy = status < 400 ? 'set the address that it redirects to' : 'check its address';
-  throw new Refused(`${answer}; ${remedy}`);
+  const address = new URL(url);
+  // Otherwise Discord reports no error for a message that it did not save.
+  if (format === 'discord' && !address.searchParams.has('wait')) {
+    address.searchParams.set('wait', 'true');
+  }
+  await postWebhook(address.href, renderWebhook(event, format), { signal });
 }
 
-async function post(address: string, body: unknown, signal: AbortSignal): Promise<number> {
-  const url = new URL(address);
-  const headers = new Headers({ 'content-type': 'application/json', 'user-agent': 'firstbad' });
-  if (url.username || url.password) {
-    const login = decodeLeniently(`${url.username}:${url.password}`);
-    headers.set('authorization', `Basic ${Buffer.from(login).toString('base64')}`);
-    url.username = '';
-    url.password = '';
+/** The address is as good as a password, so no error names any part of it. */
+export async function postWebhook(
+  address: string,
+  json: unknown,
+  options: { signal?: AbortSignal; timeoutMs?: number } = {},
+): Promise<void> {
+  const answer = await sendHttp(address, { ...options, json, peer: 'the receiver' });
+  const { status, isPassing, retryAfterMs } = answer;
+  if (status < 300) {
+    const [failure, code = ''] = TEAMS_FAILURE.exec(answer.text) ?? [];
+    if (failure) throw new (/429|5../.test(code) ? Trouble : Refused)(failure);
+    return;
   }
-  try {
-    // Following a redirect would turn the POST into a GET, and report a success.
-    const request = { method: 'POST', headers, redirect: 'manual', signal } as const;
-    const response = await fetch(url, { ...request, body: JSON.stringify(body) });
-    await response.body?.cancel();
-    return response.status;
-  } catch (error) {
-    const code = codeOf((error as Error).cause);
-    throw new Trouble(`the receiver cannot be reached${code ? ` (${code})` : ''}`);
-  }
+  const said = `the receiver answered ${answer.reason}`;
+  if (isPassing) throw Object.assign(new Trouble(said), { retryAfterMs });
+  if (status === 407) throw new Trouble(`${said}; check the login in the proxy's address`);
+  throw new Refused(`${said}; ${remedyFor(status)}`);
+}
+
+function remedyFor(status: number): string {
+  if (status < 400) return 'set the address that it redirects to';
+  const isOfBody = [400, 413, 415, 422].includes(status);
+  return isOfBody ? "check the webhook's format" : 'check its address';
 }

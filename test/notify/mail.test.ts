@@ -47,6 +47,23 @@ test('tells a refusal for good from one for now', async () => {
   ]);
 });
 
+test.each([
+  [553, '5.7.1 <builds@example.com>: Sender address rejected: not owned by user x', 'mail.from'],
+  [550, 'Sender verify failed', 'mail.from'],
+  [553, '5.1.8 Domain does not exist', 'mail.from'],
+  [553, 'Not allowed', 'mail.from'],
+  [550, 'builds@example.com is not yours', 'mail.from'],
+  [554, '5.7.1 <sender@example.com>: Relay access denied', 'mail.smtp'],
+  [530, '5.7.0 Log in first', 'mail.smtp'],
+  [553, '5.1.3 <sender@example.com>: Bad address', undefined],
+  [550, '<sender@example.com>: User unknown in relay recipient table', undefined],
+])('the answer %i %s to a recipient is the fault of %s', async (responseCode, text, setting) => {
+  const onRcptTo = (_to, _session, done) => done(Object.assign(new Error(text), { responseCode }));
+  const settings = { smtp: (await mailServer({ onRcptTo })).url, from: 'B <builds@example.com>' };
+  const [{ reason, isFinal }] = await sendMail(settings, { ...mail, to: ['sender@example.com'] });
+  expect([/mail\.\w+/.exec(reason)?.[0], isFinal]).toEqual([setting, !setting]);
+});
+
 test('gives up on a server that never greets', async () => {
   const server = await mailServer({ onConnect() {} });
   await expect(sendMail({ smtp: server.url }, mail, { timeoutMs: 200 })).rejects.toThrow(
@@ -72,6 +89,10 @@ test('says why sendmail failed, hung or is missing', async () => {
   const error = await failureOf(sendMail({ sendmail }, mail));
   expect(error).toBeInstanceOf(Refused);
   expect(error.message).toContain('no such user');
+  writeProgram(sendmail, '#!/bin/sh\necho said: 553 Sender address rejected >&2\nexit 65\n');
+  const ofSender = await failureOf(sendMail({ sendmail }, mail));
+  expect(ofSender).not.toBeInstanceOf(Refused);
+  expect(ofSender.message).toContain('mail.from');
   writeProgram(sendmail, '#!/bin/sh\nsleep 600\n');
   await expect(sendMail({ sendmail }, mail, { timeoutMs: 200 })).rejects.toThrow('timed out');
 });
