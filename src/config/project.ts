@@ -1,5 +1,6 @@
 import { credentialsIn } from '../host/credentials.ts';
 import { type Home, homeAt } from './home.ts';
+import { webhookOf } from './notify-schema.ts';
 import { readSettings, type SettingsSources } from './read-settings.ts';
 import type { Settings } from './schema.ts';
 import { type Module, modulesOf, type Target, targetsOf } from './targets.ts';
@@ -25,7 +26,8 @@ export function secretsOf({ settings, modules, targets }: Project): string[] {
   const environments = [process.env, ...targets.map((target) => target.env)];
   const listed = settings.secrets.flatMap((name) => environments.map((env) => env[name] ?? ''));
   const sources = modules.map((module) => module.declared?.source);
-  const addresses = [settings.queue, settings.mail?.smtp, ...settings.webhook, ...sources];
+  const webhooks = settings.webhook.map((entry) => webhookOf(entry).url);
+  const addresses = [settings.queue, settings.mail?.smtp, ...webhooks, ...sources];
   const inAddresses = addresses.flatMap((address) => (address ? credentialsIn(address) : []));
   return [...new Set([...listed, ...inAddresses])].filter(Boolean);
 }
