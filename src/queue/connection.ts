@@ -2,6 +2,7 @@ import { Redis } from 'ioredis';
 import { hideCredentials } from '../host/credentials.ts';
 import { messageOf } from '../host/errors.ts';
 import { shellQuote } from '../host/shell-quote.ts';
+import { PREFIX } from './protocol.ts';
 
 export interface Connection {
   redis: Redis;
@@ -46,8 +47,29 @@ function addressOf({ protocol, username, password, host, pathname }: URL): strin
   return `${protocol}//${user}${host}${pathname}`;
 }
 
-export function describeOutage({ address, complaint = 'no answer' }: Connection): string {
-  return `cannot reach Redis at ${address} (${complaint}); start it, or mend the queue's address`;
+export function describeOutage(connection: Connection): string {
+  const { address, complaint = 'no answer' } = connection;
+  return (
+    explainRefusal(connection, complaint) ??
+    `cannot reach Redis at ${address} (${complaint}); start it, or mend the queue's address`
+  );
+}
+
+/** Undefined unless `reply` is that of a Redis which is up, but will not do as it is asked. */
+export function explainRefusal({ address }: Connection, reply: string, asked?: string) {
+  const start = `Redis at ${address}`;
+  if (/^(WRONGPASS|NOAUTH)/.test(reply))
+    return `${start} refuses the user or password (${reply}); mend the queue's address`;
+  if (/\bOOM\b/.test(reply)) return `${start} is full (${reply}); raise its maxmemory`;
+  if (!/NOPERM|unknown (sub)?command|can't (run|access)/i.test(reply)) return undefined;
+  const named = asked ?? /command ['`]([\w|]+)|'([\w|]+)' command/.exec(reply)?.slice(1).join('');
+  if (!named || /\bkeys?\b/.test(reply))
+    return `${start} denies access (${reply}); allow this user +@all on the keys ~${PREFIX}:*`;
+  const rule = `+${named.toLowerCase().replace(' ', '|')}`;
+  return (
+    `${start} denies ${named.toUpperCase().replace('|', ' ')}, which the queue needs (${reply.trim()}); ` +
+    `allow it with "ACL SETUSER NAME ${rule}", or take out its rename-command`
+  );
 }
 
 export function workerCommand({ address }: Connection, label?: string): string {

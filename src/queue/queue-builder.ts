@@ -9,7 +9,8 @@ import { DAY } from '../config/quantities.ts';
 import { isLocalUrl } from '../git/remotes.ts';
 import { digest } from '../host/digest.ts';
 import { messageOf, Trouble } from '../host/errors.ts';
-import { connect, ignoreErrors } from './connection.ts';
+import { type Connection, connect, explainRefusal, ignoreErrors } from './connection.ts';
+import { findEviction } from './fitness.ts';
 import { freeSlots } from './free-slots.ts';
 import { BuildOrder } from './order-build.ts';
 import { PREFIX, queueOf, Refused, type Ticket } from './protocol.ts';
@@ -59,7 +60,7 @@ export async function queueBuilder(project: Project): Promise<Builder> {
       });
     } catch (error) {
       signal.throwIfAborted();
-      throw asTrouble(error, connection.address);
+      throw await withEviction(asTrouble(error, connection), connection);
     } finally {
       // While Redis is away the home cannot tell whether a worker has the job, so it stays.
       if (!isUnserved) await atMost(FAREWELL_MS, order.withdraw());
@@ -102,10 +103,24 @@ function withFullPaths(job: Job, { modules, home }: Project): Job {
   return { ...job, sources };
 }
 
-function asTrouble(error: unknown, address: string): Trouble {
+/** Keys that vanish show as all sorts of other faults. */
+async function withEviction(trouble: Trouble, connection: Connection): Promise<Trouble> {
+  let blamed = trouble;
+  const look = findEviction(connection).then((found) => {
+    if (found?.evicted) blamed = new Trouble(`${found.text}. It showed as: ${trouble.message}`);
+  });
+  await atMost(FAREWELL_MS, look);
+  return blamed;
+}
+
+function asTrouble(error: unknown, connection: Connection): Trouble {
   if (error instanceof Trouble) return error;
   if (error instanceof Refused)
     return new Trouble(`refused what a worker returned: ${error.message}`);
   const isFromRedis = error instanceof Error && error.name === 'ReplyError';
-  return new Trouble(`${isFromRedis ? `Redis at ${address}: ` : ''}${messageOf(error)}`);
+  const message = messageOf(error);
+  if (!isFromRedis) return new Trouble(message);
+  return new Trouble(
+    explainRefusal(connection, message) ?? `Redis at ${connection.address}: ${message}`,
+  );
 }

@@ -1,10 +1,12 @@
 // Who the living workers are. Each listens on one more BullMQ queue, which never gets a job. BullMQ
 // lists that queue's workers by name, with how long each has been silent.
+
 import { randomUUID } from 'node:crypto';
 import { Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { messageOf, Trouble } from '../host/errors.ts';
 import { type Connection, describeOutage, ignoreErrors, workerCommand } from './connection.ts';
+import { findRefusal } from './fitness.ts';
 import { PREFIX } from './protocol.ts';
 import { atMost, pause, Scope, within } from './scope.ts';
 
@@ -46,6 +48,7 @@ export class Roster {
   offers: Offer[] = [];
   /** Counts Redis's answers. */
   #answers = 0;
+  #refusal: string | undefined;
   readonly #queue: Queue;
   readonly #scope = new Scope();
 
@@ -64,6 +67,7 @@ export class Roster {
   async watch(label: string | undefined, patienceMs: number, signal: AbortSignal): Promise<never> {
     // Counts turns, not time: a home that was busy or suspended has not been waiting.
     for (let turns = 0, seen = this.#answers; turns * POLL_MS <= patienceMs; turns++) {
+      if (this.#refusal) throw new Trouble(this.#refusal);
       await pause(signal, POLL_MS);
       if (this.#answers > seen && this.offers.some((offer) => takes(offer, label))) turns = 0;
       seen = this.#answers;
@@ -94,6 +98,8 @@ export class Roster {
 
   async #read(): Promise<void> {
     try {
+      if (this.#answers === 0) this.#refusal = await findRefusal(this.connection, 'home');
+      if (this.#refusal) return;
       const clients = await this.#queue.getWorkers();
       const database = Number(this.connection.redis.options.db);
       this.offers = clients.flatMap(({ rawname = '', idle, db }) => {
