@@ -15,6 +15,8 @@ const pauseOf = (ledger: Ledger) => `${ledger.recipe.setup} all`;
 /** Holds back the builds that met trouble, while the others go on. */
 export class BuildTroubles {
   readonly #inARow = new Map<Ledger, number>();
+  /** The holds that a good build has lifted. */
+  readonly #lifted = new Set<string>();
 
   constructor(private readonly troubles: Troubles) {}
 
@@ -33,12 +35,15 @@ export class BuildTroubles {
 
   raise(point: Point, error: unknown): void {
     const { ledger } = point;
-    const inARow = (this.#inARow.get(ledger) ?? 0) + (this.hasMetTrouble(point) ? 0 : 1);
+    // A build that has met trouble before says nothing new of the host.
+    const isNews = !this.hasMetTrouble(point) && !this.#lifted.has(holdOf(point));
+    const inARow = (this.#inARow.get(ledger) ?? 0) + Number(isNews);
     this.#inARow.set(ledger, inARow);
     const earlier = this.#held(ledger).filter(
       (one) => one !== pauseOf(ledger) && one !== holdOf(point),
     );
-    const added = inARow >= PAUSE_AFTER || earlier.length >= HELD_LIMIT ? [pauseOf(ledger)] : [];
+    const isFull = earlier.length >= HELD_LIMIT && !this.hasMetTrouble(point);
+    const added = inARow >= PAUSE_AFTER || isFull ? [pauseOf(ledger)] : [];
     this.troubles.raise(subjectOf(ledger), error, [
       ...earlier.slice(-HELD_LIMIT),
       holdOf(point),
@@ -46,12 +51,15 @@ export class BuildTroubles {
     ]);
   }
 
+  /** A good build where there was trouble ends it for all. One that still has its own says so again. */
   succeed(point: Point): void {
-    this.#inARow.delete(point.ledger);
-    this.troubles.narrow(
-      subjectOf(point.ledger),
-      (one) => one !== holdOf(point) && one !== pauseOf(point.ledger),
-    );
+    const { ledger } = point;
+    const held = this.#held(ledger);
+    this.#inARow.delete(ledger);
+    const isOfOldSetup = held.every((one) => !one.startsWith(`${ledger.recipe.setup} `));
+    if (!isOfOldSetup && !held.includes(holdOf(point)) && !held.includes(pauseOf(ledger))) return;
+    for (const one of held) this.#lifted.add(one);
+    this.troubles.clear(subjectOf(ledger));
   }
 
   /** Forgets the troubles of builds that nobody wants any more. */

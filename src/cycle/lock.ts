@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import lockfile from 'proper-lockfile';
 import type { Home } from '../config/home.ts';
 import { MINUTE } from '../config/quantities.ts';
 import { codeOf } from '../host/errors.ts';
 import { readJson } from '../host/json-file.ts';
+import { makeFolder } from '../host/make-folder.ts';
 import { identify, livenessOf, markFor, type ProcessIdentity } from '../host/processes.ts';
 
 export interface Holder extends ProcessIdentity {
@@ -23,7 +25,7 @@ export interface Lock {
 // Only a holder on another host or in another container is judged by the lock's age.
 const FOREIGN_STALE_MS = 5 * MINUTE;
 // The gate is held for a few file operations. This is the least that the library allows.
-const GATE = { stale: 2000, retries: { retries: 100, factor: 1, minTimeout: 50 } };
+const GATE = { stale: 2000, update: 1000, retries: { retries: 100, factor: 1, minTimeout: 50 } };
 
 const holderFile = (home: Home) => join(home.state, 'holder.json');
 const pidFile = (home: Home) => join(home.state, 'pid');
@@ -38,7 +40,7 @@ export function readHolder(home: Home): Holder | undefined {
 
 /** Undefined if a living process holds it, however long that has been stopped or suspended. */
 export async function takeLock(home: Home): Promise<Lock | undefined> {
-  fs.mkdirSync(home.state, { recursive: true, mode: 0o700 });
+  if (!fs.existsSync(home.state)) makeFolder(home.state, 0o700);
   if (isAlive(readHolder(home))) return undefined;
   // Finding a holder dead and taking its place are two steps; the gate makes them one.
   const leaveGate = await tryLock(join(home.state, 'gate'), GATE);
@@ -88,7 +90,19 @@ async function takeOver(home: Home) {
   return { unlock, holder, afterCrash };
 }
 
-async function tryLock(path: string, options: lockfile.LockOptions) {
+type LockOptions = lockfile.LockOptions & { stale: number; update: number };
+
+/** A lock that is dated ahead of the clock would never age. If it has a holder, its date moves. */
+async function dropIfDatedAhead(path: string, { stale, update }: LockOptions): Promise<void> {
+  const dateOf = () => fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+  const date = dateOf();
+  if (date === undefined || date <= Date.now() + stale) return;
+  await sleep(2 * update);
+  if (dateOf() === date) fs.rmSync(path, { recursive: true, force: true });
+}
+
+async function tryLock(path: string, options: LockOptions) {
+  await dropIfDatedAhead(path, options);
   // The holder's file, not the lock's age, keeps others out, so a late refresh is no reason to stop.
   const onCompromised = () => {};
   try {

@@ -50,9 +50,9 @@ async function end(identity: ProcessIdentity): Promise<void> {
     );
   }
   sendSignal(identity.pid, 'SIGCONT');
-  const killAt = Date.now() + PATIENCE_MS;
-  while (isAlive(identity) && Date.now() < killAt + PATIENCE_MS) {
-    if (Date.now() >= killAt) sendSignal(identity.pid, 'SIGKILL');
+  const killAt = performance.now() + PATIENCE_MS;
+  while (isAlive(identity) && performance.now() < killAt + PATIENCE_MS) {
+    if (performance.now() >= killAt) sendSignal(identity.pid, 'SIGKILL');
     await sleep(POLL_MS);
   }
 }

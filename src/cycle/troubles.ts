@@ -14,6 +14,11 @@ const LONGEST_WAIT_MS = 10 * MINUTE;
 const SHORTEST_WAIT_MS = MINUTE;
 const MESSAGE_LIMIT = 2000;
 
+function backOff({ count, askedMs = 0 }: Pick<OpenTrouble, 'count' | 'askedMs'>): number {
+  const own = count < PROMPT_TRIES ? 0 : MINUTE * 2 ** (count - PROMPT_TRIES);
+  return Math.max(Math.min(own, LONGEST_WAIT_MS), askedMs);
+}
+
 export interface TroubleOptions {
   warn(message: string): void;
   /** Somebody is watching: try everything now, and say all that fails. */
@@ -23,6 +28,7 @@ export interface TroubleOptions {
 /** The faults of the host that stand, kept from one cycle to the next. */
 export class Troubles {
   readonly #open: Map<string, OpenTrouble>;
+  /** In this cycle, by the clock that never jumps. */
   readonly #raisedAt = new Map<string, number>();
   /** Values to mask in messages. */
   readonly secrets: string[];
@@ -33,6 +39,7 @@ export class Troubles {
   ) {
     this.#open = new Map(readTroubles(project.home).map((one) => [one.subject, one]));
     this.secrets = secretsOf(project);
+    for (const { subject } of this.list()) this.#heedClock(subject);
   }
 
   list(): OpenTrouble[] {
@@ -44,13 +51,13 @@ export class Troubles {
   }
 
   isDue(subject: string): boolean {
+    this.#heedClock(subject);
     const trouble = this.#open.get(subject);
     const raisedAt = this.#raisedAt.get(subject);
     if (!trouble) return true;
-    if (raisedAt === undefined && this.options.eager) return true;
-    const wait = Math.max(trouble.retryAt, (raisedAt ?? 0) + SHORTEST_WAIT_MS) - Date.now();
-    // A longer wait means that the clock was set back.
-    return wait <= 0 || wait > LONGEST_WAIT_MS;
+    if (raisedAt !== undefined)
+      return performance.now() - raisedAt >= Math.max(backOff(trouble), SHORTEST_WAIT_MS);
+    return trouble.retryAt <= Date.now() || (Boolean(this.options.eager) && !trouble.askedMs);
   }
 
   /** Runs `work` unless it is backing off. True if it was done. */
@@ -72,23 +79,24 @@ export class Troubles {
     const earlier = this.#open.get(subject);
     const isNewTry = this.isDue(subject);
     const count = (earlier?.count ?? 0) + (isNewTry ? 1 : 0);
-    const wait =
-      count < PROMPT_TRIES ? 0 : Math.min(MINUTE * 2 ** (count - PROMPT_TRIES), LONGEST_WAIT_MS);
     const message = maskText(hideCredentials(describe(error)), this.secrets).slice(
       0,
       MESSAGE_LIMIT,
     );
     const now = Date.now();
-    const retryAt = earlier && !isNewTry ? earlier.retryAt : now + wait;
+    const asked = (error as { retryAfterMs?: number } | null)?.retryAfterMs;
+    const askedMs = isNewTry ? asked : earlier?.askedMs;
+    const retryAt = earlier && !isNewTry ? earlier.retryAt : now + backOff({ count, askedMs });
     this.#open.set(subject, {
       subject,
       message,
       since: earlier?.since ?? now,
       count,
       retryAt,
+      askedMs,
       held,
     });
-    this.#raisedAt.set(subject, now);
+    this.#raisedAt.set(subject, performance.now());
     this.#save();
     // Cron mails every warning: after the first few, only each doubling of the count gives one.
     const isWorthSaying = count <= PROMPT_TRIES || Number.isInteger(Math.log2(count));
@@ -108,6 +116,16 @@ export class Troubles {
 
   clear(subject: string): void {
     if (this.#open.delete(subject)) this.#save();
+  }
+
+  /** A wait that is longer than its back-off means that the clock was set back. */
+  #heedClock(subject: string): void {
+    const trouble = this.#open.get(subject);
+    const now = Date.now();
+    if (!trouble || (trouble.retryAt <= now + backOff(trouble) && trouble.since <= now)) return;
+    const retryAt = Math.min(trouble.retryAt, now + (trouble.askedMs ?? 0));
+    this.#open.set(subject, { ...trouble, since: Math.min(trouble.since, now), retryAt });
+    this.#save();
   }
 
   #save(): void {

@@ -108,12 +108,12 @@ export async function endFamily(family: Family, graceMs: number): Promise<void> 
     sendSignal(pid, 'SIGTERM');
     sendSignal(pid, 'SIGCONT');
   }
-  const killAt = Date.now() + graceMs;
+  const killAt = performance.now() + graceMs;
   // A process stuck in the kernel outlives SIGKILL; waiting for it would hang the cycle.
   const giveUpAt = killAt + 5000;
-  while (members.length > 0 && Date.now() < giveUpAt) {
+  while (members.length > 0 && performance.now() < giveUpAt) {
     await sleep(POLL_MS);
     members = findProcesses(family);
-    if (Date.now() >= killAt) for (const pid of members) sendSignal(pid, 'SIGKILL');
+    if (performance.now() >= killAt) for (const pid of members) sendSignal(pid, 'SIGKILL');
   }
 }

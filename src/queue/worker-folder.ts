@@ -1,10 +1,12 @@
 // What a worker keeps in its folder, besides its clones. Whatever a home names goes in as a digest.
+
 import fs from 'node:fs';
 import { join } from 'node:path';
 import type { Home } from '../config/home.ts';
 import { DAY } from '../config/quantities.ts';
 import { digest } from '../host/digest.ts';
 import { CannotRun, unlessMissing } from '../host/errors.ts';
+import { makeFolder } from '../host/make-folder.ts';
 import { removeTree } from '../host/remove-tree.ts';
 
 // A dependant is rebuilt against the same files for days; after that they are cheap to send again.
@@ -19,7 +21,7 @@ export function claimWorkerFolder({ root, state }: Home): void {
   if (other) {
     throw new CannotRun(`${root} holds ${other}; start a worker in an empty folder of its own`);
   }
-  fs.mkdirSync(state, { recursive: true, mode: 0o700 });
+  makeFolder(state, 0o700);
   fs.writeFileSync(mark, '');
 }
 
@@ -51,7 +53,7 @@ export async function dropUnusedInstalled(home: Home): Promise<void> {
   for (const name of unlessMissing(() => fs.readdirSync(installedFolders(home))) ?? []) {
     const folder = join(installedFolders(home), name);
     const usedAt = unlessMissing(() => fs.statSync(folder).mtimeMs);
-    if (usedAt === undefined || Date.now() - usedAt < INSTALLED_KEPT_MS) continue;
+    if (usedAt === undefined || Math.abs(Date.now() - usedAt) < INSTALLED_KEPT_MS) continue;
     // Moved first, so that no build finds half of it.
     const doomed = join(jobsFolder(home), name);
     fs.renameSync(folder, doomed);

@@ -29,6 +29,8 @@ export interface OpenTrouble {
   /** How many times in a row. */
   count: number;
   retryAt: number;
+  /** How long the service itself asked to be left alone, as with Retry-After. */
+  askedMs?: number;
   /** For the cycle alone: which builds it holds up. */
   held?: string[];
 }
