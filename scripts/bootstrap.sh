@@ -6,6 +6,7 @@ root=${root%/*/*}
 
 is_recent() {
   case $("$1" --version 2>/dev/null) in
+    v20.[0-4].*) return 1 ;;
     v[2-9][0-9].* | v[1-9][0-9][0-9].*) return 0 ;;
     *) return 1 ;;
   esac
@@ -24,6 +25,6 @@ elif [ -n "$remembered" ]; then
 else
   cause="there is no node on the PATH ($PATH)"
 fi
-printf 'firstbad: Node.js 20 or newer is needed, but %s; run %s once by hand in a shell that has it\n' \
+printf 'firstbad: Node.js 20.5 or newer is needed, but %s; run %s once by hand in a shell that has it\n' \
   "$cause" "$root/start" >&2
 exit 2

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import { findSlips } from '../verdict/find-slips.ts';
 import { readInventory } from '../verdict/inventory.ts';
-import { addExamples, print, projectOf } from './context.ts';
+import { addExamples, print, projectOf, warn } from './context.ts';
 import { addTargetOptions, ledgersOf, type TargetFlags } from './revision.ts';
 
 export function define(command: Command): void {
@@ -8,7 +9,9 @@ export function define(command: Command): void {
     .description('list the branches and tags that are built')
     .option('-v, --verbose', "put each one's tip before its name")
     .action(async (flags: TargetFlags & { verbose?: boolean }) => {
-      const ledgers = ledgersOf(await readInventory(await projectOf(command)), flags);
+      const inventory = await readInventory(await projectOf(command));
+      const ledgers = ledgersOf(inventory, flags);
+      for (const slip of await findSlips(inventory.project, inventory.sources)) warn(slip);
       const isOneModule = new Set(ledgers.map((ledger) => ledger.source)).size === 1;
       const lines = ledgers
         .filter((ledger, at) => ledgers[at - 1]?.source !== ledger.source)

@@ -1,10 +1,12 @@
 // What every command needs: its home, its settings, and a way to speak.
+
 import fs from 'node:fs';
 import type { Command } from 'commander';
 import { type Home, homeAt } from '../config/home.ts';
 import { openProject, type Project, secretsOf } from '../config/project.ts';
 import type { Override } from '../config/read-settings.ts';
 import { CannotRun } from '../host/errors.ts';
+import { printable } from '../host/printable.ts';
 import { isVerbose, keepFromVerbose } from '../host/verbose.ts';
 
 /** Set `process.exitCode` to one of these, or throw one of host/errors.ts. */
@@ -40,12 +42,19 @@ export function addExamples(command: Command, ...lines: string[]): Command {
   );
 }
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: bold, dim and the plain colours
+const OWN_STYLE = /(\x1b\[(?:[0-2]|3[1-6])m)/;
+
+/** No control character gets through, except for firstbad's own colours where those are on. */
 export function print(text: string): void {
-  if (text !== '') process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
+  if (text === '') return;
+  const parts = terminal().colour ? text.split(OWN_STYLE) : [text];
+  const shown = parts.map((part, at) => (at % 2 ? part : printable(part))).join('');
+  process.stdout.write(shown.endsWith('\n') ? shown : `${shown}\n`);
 }
 
 export function warn(text: string): void {
-  process.stderr.write(`firstbad: ${text}\n`);
+  process.stderr.write(`firstbad: ${printable(text)}\n`);
 }
 
 /** What standard output can show. */

@@ -1,5 +1,6 @@
 import type { Project } from '../config/project.ts';
 import type { Progress } from '../cycle/cycle-options.ts';
+import { printable } from '../host/printable.ts';
 import { readTroubles } from '../status/activity.ts';
 import { warn } from './context.ts';
 
@@ -18,7 +19,9 @@ export function answerSignals(): void {
     const { describeProgress } = await import('./progress.ts');
     warn(doing.progress ? describeProgress(doing.progress).join('; ') : doing.phase);
   });
-  process.on('SIGUSR2', () => process.stderr.write(`${JSON.stringify(wholeState(), null, 2)}\n`));
+  process.on('SIGUSR2', () =>
+    process.stderr.write(`${printable(JSON.stringify(wholeState(), null, 2))}\n`),
+  );
 }
 
 /** Without the settings, which may hold secrets. */

@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import { codeOf } from '../host/errors.ts';
+import { readableText } from '../logs/readable-text.ts';
 import { readActivity } from '../status/activity.ts';
 import { type Inventory, readInventory } from '../verdict/inventory.ts';
-import { addExamples, projectOf } from './context.ts';
+import { addExamples, projectOf, terminal } from './context.ts';
 import {
   addTargetOptions,
   attemptOf,
@@ -26,12 +27,26 @@ export function define(command: Command): void {
     .option('--attempt <number>', 'the log of this attempt, counted from 1')
     .action(async (revision: string, flags: LogFlags) => {
       const path = await findLog(await readInventory(await projectOf(command)), revision, flags);
-      await pipeline(fs.createReadStream(path), process.stdout, { end: false }).catch((error) => {
+      const log = process.stdout.isTTY ? forTerminal(path) : fs.createReadStream(path);
+      await pipeline(log, process.stdout, { end: false }).catch((error) => {
         // As from `firstbad log main | head`.
         if (codeOf(error) !== 'EPIPE') throw error;
       });
     });
   addExamples(command, 'log main', 'log 1a2b3c4 --attempt 2');
+}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a change of colour or style
+const STYLE = /(\x1b\[[\d;:]*m)/;
+
+/** A commit's output may colour the terminal, but not command it. A pipe gets the log's own bytes. */
+async function* forTerminal(path: string) {
+  const { colour } = terminal();
+  const clean = (part: string, at: number) =>
+    at % 2 && colour ? part : readableText(part.replace(/\r(?=[^\r\n])/g, '\n'));
+  for await (const chunk of fs.createReadStream(path, 'utf8'))
+    yield (chunk as string).split(STYLE).map(clean).join('');
+  if (colour) yield '\x1b[0m';
 }
 
 async function findLog(inventory: Inventory, revision: string, flags: LogFlags): Promise<string> {

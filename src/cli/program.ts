@@ -3,23 +3,18 @@ import { version } from '../../package.json';
 import { describe } from '../cycle/troubles.ts';
 import { hideCredentials } from '../host/credentials.ts';
 import { BadValue, CannotRun, codeOf, Trouble } from '../host/errors.ts';
+import { printable } from '../host/printable.ts';
 import { turnOnVerbose, verboseStack } from '../host/verbose.ts';
 import { COMMANDS } from './commands.ts';
 import { EXIT, warn } from './context.ts';
+import { findCommand } from './find-command.ts';
 
-const VALUE_OPTIONS = ['-C', '--config'];
 const MALFORMED = ['commander.invalidArgument', 'commander.optionMissingArgument'];
 
 export async function runProgram(args: string[]): Promise<void> {
   try {
-    const at = args.findIndex(
-      (arg, at) => !arg.startsWith('-') && !VALUE_OPTIONS.includes(args[at - 1] ?? ''),
-    );
-    // After `branches`, --verbose is that command's own -v.
-    const isOwn = (arg: string, place: number) =>
-      args[at] === 'branches' && place > at && arg === '--verbose';
-    const words = args.map((arg, place) => (isOwn(arg, place) ? '-v' : arg));
-    await (await defineProgram(args[at])).parseAsync(words, { from: 'user' });
+    const { name, words } = await findCommand(args);
+    await (await defineProgram(name)).parseAsync(words, { from: 'user' });
   } catch (error) {
     process.exitCode = report(error);
   }
@@ -36,6 +31,7 @@ async function defineProgram(asked?: string): Promise<Command> {
     )
     .option('--verbose', 'show each git command, each decision of the search, and stack traces')
     .on('option:verbose', turnOnVerbose)
+    .configureOutput({ outputError: (text, write) => write(printable(text)) })
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('(add --help for usage)')
     .exitOverride();

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { layerVariables } from '../host/search-path.ts';
 import { dependencyOrder } from './dependency-order.ts';
 import type { Home } from './home.ts';
 import type { ArtifactRule, ModuleSettings, RefFilters, Settings } from './schema.ts';
@@ -73,7 +74,7 @@ export function targetsOf(modules: Module[], settings: Settings): Target[] {
       key: `${module.name}/${variant}`,
       module,
       variant,
-      env: { ...settings.env, ...module.declared?.env, ...env },
+      env: layerVariables(settings.env, module.declared?.env, env),
       script: script ?? module.declared?.script ?? (module.declared ? 'autobuild.sh' : 'build.sh'),
       workerLabel: label,
     })),

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf } from './errors.ts';
+import { makeFolder } from './make-folder.ts';
 
 /** Starts the name of a file that is still being written. Such a file is never published. */
 export const PARTIAL_PREFIX = '.partial-';
@@ -20,7 +21,7 @@ export interface WriteOptions {
 export function makePublicFolder(folder: string): void {
   if (fs.existsSync(folder)) return;
   makePublicFolder(dirname(folder));
-  fs.mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   // Keeps an inherited set-group-id bit.
   fs.chmodSync(folder, fs.statSync(folder).mode | PUBLIC_FOLDER);
 }
@@ -29,7 +30,7 @@ export function makePublicFolder(folder: string): void {
 export function writeAtomically(path: string, data: string | Uint8Array, options: WriteOptions) {
   const draft = join(options.scratch, PARTIAL_PREFIX + randomUUID());
   try {
-    fs.mkdirSync(options.scratch, { recursive: true });
+    if (!fs.existsSync(options.scratch)) makeFolder(options.scratch);
     fs.writeFileSync(draft, data);
     moveIntoPlace(draft, path, options.durable);
   } catch (error) {

@@ -25,14 +25,15 @@ export async function resolveMarks(repository: Repository, names: readonly strin
   return commits;
 }
 
-export type MarkKind = 'skip' | 'ignore';
+export const MARK_KINDS = ['skip', 'ignore'] as const;
+export type MarkKind = (typeof MARK_KINDS)[number];
 
-const folderOf = (kind: MarkKind, layout: Layout) =>
+export const markFolder = (kind: MarkKind, layout: Layout) =>
   kind === 'skip' ? layout.result('skip') : layout.ignore();
 
 /** Does what the user's `touch` would. It needs no lock. */
 export function addMark(home: Home, layout: Layout, kind: MarkKind, commit: string): void {
-  const path = join(home.out, folderOf(kind, layout), commit);
+  const path = join(home.out, markFolder(kind, layout), commit);
   if (!fs.existsSync(path)) writeAtomically(path, '', home);
 }
 
@@ -44,7 +45,7 @@ export async function removeMark(
   kind: MarkKind,
   commit: string,
 ) {
-  const folder = folderOf(kind, layout);
+  const folder = markFolder(kind, layout);
   const marks = await resolveMarks(repository, namesIn(home, folder));
   const names = [...marks].filter(([, meant]) => meant === commit).map(([name]) => name);
   for (const name of names) fs.rmSync(join(home.out, folder, name), { force: true });

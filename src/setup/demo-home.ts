@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { makeClone } from '../git/make-clone.ts';
 import { CannotRun, unlessMissing } from '../host/errors.ts';
+import { makeFolder } from '../host/make-folder.ts';
 import script from './sample/home-script.txt';
 import { writeIfMissing } from './write-if-missing.ts';
 
@@ -12,7 +13,7 @@ export const SAMPLE_FOLDER = 'tally';
 /** Makes `folder` the home of the sample project. What an earlier demo left there is kept. */
 export async function makeDemoHome(folder: string): Promise<void> {
   refuseForeignFolder(folder);
-  fs.mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   writeIfMissing(join(folder, MARKER), 'Made by "firstbad demo". This folder can be deleted.\n');
   writeIfMissing(join(folder, 'build.sh'), script, 0o755);
   const sample = join(folder, SAMPLE_FOLDER);

@@ -4,6 +4,7 @@ import example from '../../build.sh.example';
 import { openClone } from '../git/open-repository.ts';
 import { hideCredentials } from '../host/credentials.ts';
 import { CannotRun } from '../host/errors.ts';
+import { makeFolder } from '../host/make-folder.ts';
 import { draftScript } from './draft-script.ts';
 import { provideClone } from './provide-clone.ts';
 import { provideShims } from './shims.ts';
@@ -18,7 +19,7 @@ export async function setUpHome(folder: string, url?: string) {
   const home = resolve(folder);
   const clone = join(home, 'build');
   if (url !== undefined) {
-    fs.mkdirSync(home, { recursive: true });
+    makeFolder(home);
     if (await provideClone(clone, url)) console.log(`Cloned ${hideCredentials(url)} into build/`);
   } else if (!fs.existsSync(clone)) {
     throw new CannotRun('build/ is missing. Say which project to clone:\n  firstbad init URL');

@@ -66,7 +66,7 @@ async function applyFilters(refs: Ref[], { include, exclude, maxAge }: RefFilter
   );
 }
 
-async function matcherFor(globs: string[]): Promise<(ref: Ref) => boolean> {
+export async function matcherFor(globs: string[]): Promise<(ref: Ref) => boolean> {
   const { default: picomatch } = await import('picomatch');
   // `bash` lets `*` match a slash, as it does in git's own patterns.
   const matches = picomatch(globs, { bash: true, dot: true, nonegate: true });

@@ -33,10 +33,11 @@ test('a skip by prefix leaves out that commit alone', async () => {
   expect(home.verdict().commits.toSorted()).toEqual([home.at.a, home.at.b].toSorted());
 });
 
-test('a prefix of under 7 digits marks nothing', async () => {
+test('a prefix of under 7 digits marks nothing, and says so', async () => {
   const home = homeWith(history`good`);
   home.write(`out/ignore/${home.commits[0].slice(0, 6)}`);
-  expect(await home.buildsOfRun()).toEqual(home.commits);
+  expect((await home.firstbad('run')).stderr).toContain('has no effect');
+  expect(home.builds()).toEqual(home.commits);
 });
 
 test('exit 125 is a skip, with its log', async () => {

@@ -6,6 +6,7 @@ import type { Project } from '../../config/project.ts';
 import type { Target } from '../../config/targets.ts';
 import { findProgram } from '../../host/find-program.ts';
 import { runLimited } from '../../host/run-limited.ts';
+import { expandPath } from '../../host/search-path.ts';
 import { programsIn } from '../cron.ts';
 import type { SourceTree } from '../source-tree.ts';
 import { type Finding, ok, problem, warning } from './finding.ts';
@@ -17,7 +18,12 @@ const BUILD_TOOLS = (
   'cargo go mvn gradle npm yarn pnpm perl python python3 pytest'
 ).split(' ');
 
-export const searchPathOf = (target: Target) => target.env.PATH ?? searchPathOfBuilds();
+export const searchPathOf = (target: Target) =>
+  expandPath(target.env.PATH ?? '$PATH', {
+    ...process.env,
+    ...target.env,
+    PATH: searchPathOfBuilds(),
+  });
 
 /** The script that builds a target's default branch, if it can be had yet. */
 export async function scriptOf(project: Project, target: Target, tree?: SourceTree) {

@@ -2,6 +2,8 @@ import type { Home } from '../../config/home.ts';
 import type { Project } from '../../config/project.ts';
 import { type Target, targetLabel } from '../../config/targets.ts';
 import { messageOf } from '../../host/errors.ts';
+import { findSlips } from '../../verdict/find-slips.ts';
+import { readInventory } from '../../verdict/inventory.ts';
 import { programsIn } from '../cron.ts';
 import { readSourceTree, type SourceTree } from '../source-tree.ts';
 import { checkCron } from './check-cron.ts';
@@ -20,11 +22,20 @@ export async function* examine(home: Home, open: () => Promise<Project>): AsyncG
     yield problem('settings', project, 'mend that; the checks that need the settings are left out');
   } else {
     yield ok('settings', 'valid');
+    yield* await checkSlips(project);
     yield* examineProject(project);
   }
   yield* await checked('disk', () => checkDisk(home));
   yield* await checked('lock', () => checkLock(home));
   yield* checkTroubles(home);
+}
+
+/** What keeps the home from being read is for the other checks to say. */
+async function checkSlips(project: Project): Promise<Finding[]> {
+  const slips = await readInventory(project)
+    .then(({ sources }) => findSlips(project, sources))
+    .catch(() => []);
+  return slips.map((text) => ({ level: 'warning', subject: 'settings', text }));
 }
 
 async function* examineProject(project: Project): AsyncGenerator<Finding> {
@@ -41,6 +52,8 @@ async function* examineProject(project: Project): AsyncGenerator<Finding> {
       yield* labelled(found, targetLabel(target));
     }
   }
+  const { queue } = settings;
+  if (queue) yield await (await import('./check-queue.ts')).checkQueue(queue);
   yield* await checked('cron', () => checkCron(project, [...new Set(programs)]));
   yield* await checked('publish', () => checkPublishing(home, settings.publish));
 }
