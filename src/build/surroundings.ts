@@ -5,6 +5,7 @@ import { DEFAULT } from '../config/targets.ts';
 import { environmentOutsideGit } from '../git/environment.ts';
 import { codeOf } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
+import { expandPath } from '../host/search-path.ts';
 import { type InstallRoot, openInstallRoot } from './installed-files.ts';
 import type { Job } from './job.ts';
 import maxtime from './maxtime.txt';
@@ -77,6 +78,8 @@ export async function prepareSurroundings(
     AUTOBUILD_COUNTER: `${record.counter}`,
     AUTOBUILD_TIMESTAMP: `${record.timestamp}`,
   };
+  if (record.env.PATH || job.withheld.PATH)
+    env.PATH = expandPath(env.PATH, { ...env, PATH: searchPathOfBuilds() });
   return { env, testReport: join(files, 'results'), metrics, packageRoot, installRoot };
 }
 

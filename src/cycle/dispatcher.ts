@@ -48,9 +48,7 @@ export class Dispatcher {
     const open = this.#open(choices);
     if (open.length === 0) return;
     this.#builder ??= await openBuilder(this.project);
-    // A build that met trouble before must not keep the others from their turn.
-    const metTrouble = (choice: Choice) => Number(this.troubles.hasMetTrouble(choice));
-    for (const choice of open.sort((a, b) => metTrouble(a) - metTrouble(b))) {
+    for (const choice of open) {
       if (this.#builder.freeSlots(choice.ledger.target.workerLabel) <= 0) continue;
       this.running.start(this.#builder, choice, () => this.#jobFor(choice));
     }

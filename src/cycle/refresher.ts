@@ -18,7 +18,7 @@ export class Refresher {
   inputs = '';
   readonly #pace = new Pace({ everyMs: 1000, share: 0.02 });
   readonly #stop = new AbortController();
-  #fetchedAt = Date.now();
+  #fetchedAt = performance.now();
   #fetching: Promise<void> | undefined;
   #hasFetched = false;
 
@@ -28,7 +28,7 @@ export class Refresher {
   ) {}
 
   async refreshIfDue(): Promise<void> {
-    if (!this.#fetching && Date.now() - this.#fetchedAt >= FETCH_EVERY_MS)
+    if (!this.#fetching && performance.now() - this.#fetchedAt >= FETCH_EVERY_MS)
       this.#fetching = this.#fetch();
     if (this.#hasFetched || this.#pace.waitMs === 0) await this.refresh();
   }
@@ -62,7 +62,7 @@ export class Refresher {
     // Only an abort gets past the troubles.
     for (const source of this.inventory.sources) await fetchSource(source, context).catch(() => {});
     this.#hasFetched = true;
-    this.#fetchedAt = Date.now();
+    this.#fetchedAt = performance.now();
     this.#fetching = undefined;
   }
 }

@@ -48,7 +48,7 @@ export class Reporter {
       sources.map((source) => source.refs.map((ref) => ref.tip)),
       building.map((build) => build.log),
     ]);
-    if (state === this.#shown && Date.now() - this.#shownAt < LIVE_EVERY_MS) return;
+    if (state === this.#shown && performance.now() - this.#shownAt < LIVE_EVERY_MS) return;
     this.#shown = state;
     await this.#pace.run(async () => this.report(await survey(), building));
     this.#delivering ??= this.#deliver().finally(() => {
@@ -60,7 +60,7 @@ export class Reporter {
   async report(standings: Standing[], building: RunningBuild[]): Promise<Status | undefined> {
     const { inventory, troubles } = this;
     const { project } = inventory;
-    this.#shownAt = Date.now();
+    this.#shownAt = performance.now();
     const statusNow = () => {
       // A page that can be read was written, so that trouble is over.
       const shown = troubles.list().filter((trouble) => trouble.subject !== 'site');

@@ -80,6 +80,7 @@ async function idle(
 
 async function startWork(inventory: Inventory, troubles: Troubles, options: CycleOptions) {
   forgetSettled(inventory.project.home);
+  await (await import('./remark.ts')).remarkOnSlips(inventory, options);
   const { work } = await import('./work.ts');
   return work(inventory, troubles, options);
 }

@@ -58,11 +58,15 @@ export function digestOutputs(site: string, troubles: OpenTrouble[]): string {
 }
 
 export function readSettled(home: Home): Settled | undefined {
-  return readJson<Settled>(fileOf(home), (one) => typeof one.until === 'number');
+  // A note from a clock that was ahead would hold for longer than it was meant to.
+  return readJson<Settled & { at: number }>(
+    fileOf(home),
+    ({ at, until }) => Number(at) <= Date.now() && typeof until === 'number',
+  );
 }
 
 export function writeSettled(home: Home, settled: Settled): void {
-  writeAtomically(fileOf(home), JSON.stringify(settled), home);
+  writeAtomically(fileOf(home), JSON.stringify({ ...settled, at: Date.now() }), home);
 }
 
 export function forgetSettled(home: Home): void {

@@ -10,6 +10,7 @@ import { credentialsIn } from '../host/credentials.ts';
 import { CannotRun, messageOf } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import { type Connection, connect, describeOutage, ignoreErrors } from './connection.ts';
+import { findRefusal } from './fitness.ts';
 import { FORMAT, PREFIX, queueOf, type Ticket } from './protocol.ts';
 import { enrol, type Offer } from './roster.ts';
 import { atMost, inScope, pause, type Scope, within } from './scope.ts';
@@ -53,6 +54,8 @@ export async function runWorker(options: WorkerOptions, signal: AbortSignal): Pr
       await atMost(timing.patienceMs, within(signal, redis.ping()));
       signal.throwIfAborted();
       if (redis.status !== 'ready') throw new CannotRun(describeOutage(connection));
+      const refusal = await within(signal, findRefusal(connection, 'worker'));
+      if (refusal) throw new CannotRun(refusal);
       reportOutages(connection, options);
       const intake = { workshop, slots: new Slots(options.jobs), scope, ...options };
       // Labelled jobs first: fewer workers can take them.
