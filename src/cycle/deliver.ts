@@ -8,7 +8,8 @@ import { writeAtomically } from '../host/atomic-write.ts';
 import { digest } from '../host/digest.ts';
 import { readJson } from '../host/json-file.ts';
 import { CHANNEL_SUBJECT, type Channel, channelsOf } from '../notify/channels.ts';
-import { outboxOf, readJournal } from '../notify/journal.ts';
+import { readJournal } from '../notify/journal.ts';
+import { dueIn } from '../notify/outbox.ts';
 import { Receipts } from '../notify/receipts.ts';
 import { INDEX_FILE } from '../status/site-layout.ts';
 import type { Troubles } from './troubles.ts';
@@ -20,6 +21,8 @@ const REFUSAL_SHOWN_MS = DAY;
 
 interface DeliveryOptions {
   siteChanged: boolean;
+  /** The cycle goes on, and will deliver again. */
+  isBuilding?: boolean;
   signal?: AbortSignal;
 }
 
@@ -34,18 +37,20 @@ export async function deliver(project: Project, troubles: Troubles, options: Del
   const { home } = project;
   const channels = channelsOf(project);
   // Read first: an event that is queued during the rsync links to a page that is not out yet.
-  const outbox = channels.length > 0 ? outboxOf(readJournal(home).events) : [];
+  const journal = channels.length > 0 ? readJournal(home) : undefined;
   await publishIfDue(project, troubles, options);
 
-  const receipts = new Receipts(home, outbox);
-  const owed = channels.filter((channel) => receipts.dueIn(channel).length > 0);
+  const receipts = journal && !journal.isOutdated ? new Receipts(home, journal) : undefined;
+  const owed = channels.filter((channel) => receipts?.owedTo(channel.key).length);
   clearStale(troubles, channels, owed);
-  const sendings = owed.map((channel) =>
-    troubles.attempt(channel.subject, async () => {
+  const sendings = owed.map(async (channel) => {
+    const due = receipts ? dueIn(channel, receipts, options.isBuilding ?? false) : [];
+    if (!receipts || due.length === 0) return;
+    await troubles.attempt(channel.subject, async () => {
       const { sendEvents } = await import('../notify/send-events.ts');
-      await sendEvents({ home, channel, signal: options.signal }, receipts);
-    }),
-  );
+      await sendEvents({ home, channel, receipts, signal: options.signal }, due);
+    });
+  });
   // None may still be writing when the lock is let go.
   await Promise.allSettled(sendings);
   options.signal?.throwIfAborted();
@@ -85,7 +90,7 @@ function clearStale(troubles: Troubles, channels: Channel[], owed: Channel[]): v
   for (const { subject, retryAt } of troubles.list()) {
     if (!CHANNEL_SUBJECT.test(subject)) continue;
     const channel = channels.find((one) => one.subject === subject);
-    const isOver = !channel || (!owed.includes(channel) && Date.now() - retryAt > REFUSAL_SHOWN_MS);
-    if (isOver) troubles.clear(subject);
+    const isLongAgo = Math.abs(Date.now() - retryAt) > REFUSAL_SHOWN_MS;
+    if (!channel || (isLongAgo && !owed.includes(channel))) troubles.clear(subject);
   }
 }

@@ -1,36 +1,48 @@
-// When two failing refs count as one break.
+// When two failures count as one break.
 import { digest } from '../host/digest.ts';
-import { stableMessage } from '../logs/stable-text.ts';
-import type { Break, RefStatus, VerdictStatus } from '../status/status.ts';
+import type { Cause, RefStatus, Status, VerdictStatus } from '../status/status.ts';
 
-/** A ref that fails, or whose passing tip has begun to. */
-export type RedRef = RefStatus & { verdict: VerdictStatus };
-
-export function isRed(ref: RefStatus): ref is RedRef {
-  const kind = ref.verdict?.kind;
-  return kind === 'environment' || (ref.state === 'fail' && kind !== undefined);
+/** It fails, or its passing tip has begun to. */
+export function isRed({ state, verdict }: RefStatus): boolean {
+  return verdict?.kind === 'environment' || (state === 'fail' && verdict !== undefined);
 }
 
 export const isGreen = (ref: RefStatus) => ref.state === 'pass' && !isRed(ref);
 
-/** The same for refs that show the same errors. Before a verdict there is nothing else to go by. */
-export function failureOf({ result, verdict, module }: RedRef): string {
-  const shown = result?.outcome === 'fail' ? result : verdict.failure;
-  const lines = shown?.errorLines.map(({ text }) => stableMessage(text)) ?? [];
-  return digest(lines.length > 0 ? lines.sort() : [module, shown?.summary]);
+export const isOpen = ({ verdict }: Cause) => verdict.kind === 'searching';
+
+export const namesCommits = ({ kind, limit }: VerdictStatus) =>
+  ['culprit', 'compound', 'range'].includes(kind) && (limit as string) !== 'not-searched';
+
+/** Oldest first. With them are those of a tip that has passed, but also fails. */
+export function causesOf(status: Status, ref: RefStatus): Cause[] {
+  if (ref.causes.length > 0 || !ref.verdict) return ref.causes.toReversed();
+  return status.breaks.filter((one) => one.refs.includes(ref));
 }
 
-/** The same in every ref and variant that a verdict holds for. Undefined while the search goes on. */
-export function causeOf(ref: RedRef): string | undefined {
-  const { kind, commits, control, module = ref.module } = ref.verdict;
-  if (kind === 'searching' || kind === 'flaky') return undefined;
+/** The same where the same things fail. Before a verdict there is nothing else to go by. */
+export function failureOf(causes: readonly Cause[]): string {
+  return digest(causes.flatMap(({ failures }) => failures.map(({ id }) => id)).sort());
+}
+
+/** The same in every ref and variant that a settled verdict holds for. */
+export function keyOf(ref: RefStatus, cause: Cause): string {
+  const { kind, commits, control, module = ref.module } = cause.verdict;
   if (kind === 'environment') return digest([kind, ref.target, control?.id]);
   const ids = commits.map((commit) => commit.id).sort();
-  return digest([module, ids.length > 0 ? ids : failureOf(ref)]);
+  return digest([module, ids.length > 0 ? ids : failureOf([cause])]);
+}
+
+/** A verdict that names no one commit may shift with each tip, and is no news for that. */
+export function looseKeyOf(cause: Cause): string | undefined {
+  const { kind } = cause.verdict;
+  if (kind === 'range') return digest([kind, failureOf([cause])]);
+  return kind === 'never-passed' ? kind : undefined;
 }
 
 /** One failed build may be a flake, which the search finds out in a build or two. */
-export function hasFailedTwice({ result, verdict }: RedRef, { strip }: Break): boolean {
+export function hasFailedTwice(status: Status, ref: RefStatus, { key, verdict }: Cause): boolean {
+  const strip = status.breaks.find((one) => one.key === key)?.strip ?? [];
   const failed = strip.reduce((sum, { state, count }) => sum + (state === 'fail' ? count : 0), 0);
-  return failed > 1 || (result?.endedAt ?? 0) > verdict.firstSeen;
+  return failed > 1 || ref.result?.endedAt !== verdict.firstSeen;
 }

@@ -1,9 +1,20 @@
 import type { VerdictKind } from '../search/finding.ts';
-import type { CommitInfo, SiteEvent } from '../status/status.ts';
+import type { CommitInfo, FailureInfo, ShiftStatus, SiteEvent } from '../status/status.ts';
 
 export type EventKind = SiteEvent['kind'];
 
 export type PublicCommit = Pick<CommitInfo, 'id' | 'subject' | 'author' | 'url'>;
+
+/** An event is read at a glance; the page that it links to has the rest. */
+export const FAILURES_TOLD = 20;
+
+export interface PublicVerdict {
+  kind: VerdictKind;
+  commits: string[];
+  confidence: number;
+  module?: string;
+  merge?: string;
+}
 
 /** An event as it was when it happened. All of it is public. */
 export interface BuildEvent extends SiteEvent {
@@ -16,21 +27,28 @@ export interface BuildEvent extends SiteEvent {
   sentences: string[];
   commits: PublicCommit[];
   errorLines: string[];
+  /** What `text` shows of the failures, where that is not `errorLines`. */
+  lines?: string[];
   refs: { name: string; kind: 'branch' | 'tag'; module: string; variant: string; tip: string }[];
-  verdict?: {
-    kind: VerdictKind;
-    commits: string[];
-    confidence: number;
-    module?: string;
-    merge?: string;
-  };
+  verdict?: PublicVerdict;
+  failures?: (Omit<FailureInfo, 'line'> & { verdict: PublicVerdict })[];
+  /** For `withdrawn`: the id of the verdict's event. */
+  withdraws?: string;
+  fixedBy?: PublicCommit;
+  shift?: Omit<ShiftStatus, 'verdict'>;
 }
 
 /** An event, and who is to hear of it. */
 export interface QueuedEvent {
   event: BuildEvent;
-  /** The keys of the channels that were set up then. None for old history. */
+  /** The keys of the channels that were set up then, less some that have got it. */
   channels: string[];
   /** The address of the culprit's author, if that is one of the channels. */
   author?: string;
+  /** It is only for those who got one of these events: their ids, by the channel's key. */
+  follows?: Record<string, string[]>;
+  /** A `broke` that the verdict will repeat. */
+  awaitsVerdict?: boolean;
+  /** The feed has it already. */
+  isRepeat?: boolean;
 }

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import type { Home } from '../config/home.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { readJson } from '../host/json-file.ts';
-import type { Channel } from './channels.ts';
 import type { QueuedEvent } from './event.ts';
+import type { Journal } from './journal.ts';
 
 const FORMAT = 1;
 
@@ -13,7 +13,9 @@ export interface Receipt {
   tries: number;
   /** It was sent, or given up. */
   isClosed?: boolean;
-  /** The recipients who were turned down for now, when the others got it. */
+  /** The recipients who got it. Of an event that an earlier release sent, it is not known. */
+  reached?: string[];
+  /** The recipients who were turned down for now. */
   owed?: string[];
 }
 
@@ -29,30 +31,35 @@ export class Receipts {
 
   constructor(
     private readonly home: Home,
-    private readonly outbox: QueuedEvent[],
+    private readonly journal: Journal,
   ) {
     this.#path = join(home.state, 'receipts.json');
-    const file = readJson<ReceiptsFile>(this.#path, (one) => one.format === FORMAT);
-    this.#receipts = Object.fromEntries(
-      outbox.map(({ event: { id } }) => [id, file?.receipts?.[id]]),
-    );
+    this.#receipts =
+      readJson<ReceiptsFile>(this.#path, (one) => one.format === FORMAT)?.receipts ?? {};
   }
 
   /** Oldest first. */
-  dueIn(channel: Channel): QueuedEvent[] {
-    return this.outbox.filter(
-      (one) => one.channels.includes(channel.key) && !this.get(one, channel).isClosed,
+  owedTo(channel: string): QueuedEvent[] {
+    return this.journal.events.filter(
+      ({ event, channels }) => channels.includes(channel) && !this.get(event.id, channel)?.isClosed,
     );
   }
 
-  get({ event }: QueuedEvent, { key }: Channel): Receipt {
-    return this.#receipts[event.id]?.[key] ?? { tries: 0 };
+  get(id: string, channel: string): Receipt | undefined {
+    return this.#receipts[id]?.[channel];
   }
 
-  set({ event }: QueuedEvent, { key }: Channel, receipt: Receipt): void {
-    this.#receipts[event.id] = { ...this.#receipts[event.id], [key]: receipt };
-    const file: ReceiptsFile = { format: FORMAT, receipts: this.#receipts };
+  set(id: string, channel: string, receipt: Receipt): void {
+    this.#receipts[id] = { ...this.#receipts[id], [channel]: receipt };
+    const { events, memory } = this.journal;
+    // A withdrawal goes to those who got the verdict, however long ago that was.
+    const earlier = [...events.map((one) => one.follows), ...memory.blames.map((one) => one.told)];
+    const kept = [
+      ...events.map(({ event }) => event.id),
+      ...earlier.flatMap((ids) => Object.values(ids ?? {}).flat()),
+    ];
+    const receipts = Object.fromEntries(kept.map((one) => [one, this.#receipts[one]]));
     const options = { scratch: this.home.scratch, durable: true };
-    writeAtomically(this.#path, JSON.stringify(file), options);
+    writeAtomically(this.#path, JSON.stringify({ format: FORMAT, receipts }), options);
   }
 }

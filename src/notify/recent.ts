@@ -6,6 +6,7 @@ import { RECENT_EVENTS, readJournal } from './journal.ts';
 export function readRecentEvents(home: Home): SiteEvent[] {
   return readJournal(home)
     .events.slice(-RECENT_EVENTS)
+    .filter(({ isRepeat }) => !isRepeat)
     .reverse()
     .map(({ event: { id, kind, at, title, text, page } }) => ({ id, kind, at, title, text, page }));
 }

@@ -11,6 +11,8 @@ const COLOURS: Record<EventKind, string> = {
   broke: '#cf222e',
   verdict: '#cf222e',
   environment: '#9a6700',
+  shift: '#9a6700',
+  withdrawn: '#59636e',
   fixed: '#1a7f37',
 };
 
@@ -32,6 +34,6 @@ export function renderMail(event: BuildEvent, audience: 'list' | 'author'): Omit
 }
 
 /** What the hook reads, and a webhook is sent. */
-export function renderJson({ sentences, at, ...event }: BuildEvent) {
+export function renderJson({ sentences, lines, at, ...event }: BuildEvent) {
   return { format: FORMAT, ...event, at: isoTime(at) };
 }

@@ -1,91 +1,92 @@
-import { digest } from '../host/digest.ts';
+import { shorten } from '../logs/readable-text.ts';
 import * as say from '../status/sentences.ts';
 import { encodePath } from '../status/site-layout.ts';
-import type { CommitInfo, RefStatus, Status } from '../status/status.ts';
-import type { BuildEvent } from './event.ts';
-import type { News } from './find-news.ts';
+import type { FailureInfo, Status, VerdictStatus } from '../status/status.ts';
+import { type BuildEvent, FAILURES_TOLD, type PublicCommit, type PublicVerdict } from './event.ts';
+import type { News } from './look.ts';
+import { type Wording, wordNews } from './word-news.ts';
 
 // An event is read at a glance; the page that it links to has the rest.
 const REFS_KEPT = 50;
 const COMMITS_SHOWN = 10;
 const ERROR_LINES = 5;
+const LINE_LIMIT = 400;
 
-interface Wording {
-  title: string;
-  sentences: string[];
-  commits: CommitInfo[];
-}
-
-export function wordEvent(news: News, status: Status, at: number): BuildEvent {
+export function wordEvent(
+  news: News,
+  status: Status,
+  stamp: { id: string; at: number },
+): BuildEvent {
   const { kind, incident, refs } = news;
-  const [ref] = refs;
-  const verdict = kind === 'fixed' ? undefined : ref.verdict;
-  const isOfTip = kind === 'broke' && ref.state === 'fail';
-  const failure = isOfTip ? ref.result : verdict?.failure;
-  const errorLines = failure?.errorLines.slice(0, ERROR_LINES) ?? [];
-  const page = failure?.page ?? ref.page;
-  const anchor = errorLines[0] ? `#L${errorLines[0].line}` : '';
-
-  const { title, sentences, commits: named } = wordingOf(news);
-  const commits = named.slice(0, COMMITS_SHOWN);
+  const wording = wordNews(news);
+  const { title, sentences, verdict, causes, result, fixedBy, shift, withdraws } = wording;
+  const failures = causes.flatMap(({ verdict, failures }) =>
+    failures.slice(0, FAILURES_TOLD).map((failure) => ({ ...failure, verdict })),
+  );
+  const { lines, errorLines, line } = errorsOf(wording, refs[0].causes.length);
+  const page = result?.page ?? refs[0].page;
+  const commits = wording.commits.slice(0, COMMITS_SHOWN).map(publicCommit);
   const paragraphs = [
     [sentences.join(' ')],
     commits.map(say.commitSentence),
-    errorLines.map(({ text }) => `    ${text}`),
+    lines.map((text) => `    ${text}`),
   ];
   return {
-    id: digest([kind, incident, at, ref.name, ref.target]),
+    ...stamp,
     kind,
-    at,
     title,
     text: paragraphs
-      .map((lines) => lines.join('\n'))
+      .map((one) => one.join('\n'))
       .filter(Boolean)
       .join('\n\n'),
     page,
-    url: status.siteUrl && status.siteUrl + encodePath(page) + anchor,
+    url: status.siteUrl && `${status.siteUrl}${encodePath(page)}${line ? `#L${line}` : ''}`,
     project: status.name,
     incident,
     sentences,
-    commits: commits.map(({ id, subject, author, url }) => ({ id, subject, author, url })),
-    errorLines: errorLines.map(({ text }) => text),
+    lines,
+    commits,
+    errorLines,
     refs: refs.slice(0, REFS_KEPT).map(({ name, kind, module, variant, tip }) => {
       return { name, kind, module, variant, tip: tip.id };
     }),
-    verdict: verdict && {
-      kind: verdict.kind,
-      commits: verdict.commits.slice(0, COMMITS_SHOWN).map(({ id }) => id),
-      confidence: verdict.confidence,
-      module: verdict.module,
-      merge: verdict.merge?.id,
-    },
+    verdict: verdict && publicVerdict(verdict),
+    failures: failures.slice(0, FAILURES_TOLD).map(({ id, kind, message, verdict }) => {
+      return { id, kind, message, verdict: publicVerdict(verdict) };
+    }),
+    fixedBy: fixedBy && publicCommit(fixedBy),
+    shift,
+    withdraws,
   };
 }
 
-const namesOf = (refs: RefStatus[]) => say.listed(refs.map(say.refLabel));
+/** A log's own lines serve only where none of them can be another commit's doing. */
+function errorsOf({ causes, result, verdict }: Wording, causesOfRef: number) {
+  const failures = causes.flatMap((cause) => cause.failures);
+  const isWholeLog = causes.length >= causesOfRef && verdict?.kind !== 'compound';
+  const logged = (isWholeLog || failures.length === 0 ? result?.errorLines : undefined) ?? [];
+  const ofLog = logged.slice(0, ERROR_LINES).map(({ text }) => text);
+  const ofFailures = failures.slice(0, ERROR_LINES).map(lineOf);
+  const errorLines = ofLog.length > 0 ? ofLog : ofFailures;
+  const line = result && (logged[0] ?? failures[0])?.line;
+  if (ofLog.length > 0 && !failures.some(({ kind }) => kind === 'test')) {
+    return { lines: ofLog, errorLines, line };
+  }
+  const more = failures.length - ofFailures.length;
+  const rest = more > 0 ? [`and ${say.counted(more, 'more failure')}`] : [];
+  return { lines: [...ofFailures, ...rest], errorLines, line };
+}
 
-function wordingOf({ kind, refs, stillFailing }: News): Wording {
-  const [{ verdict, result, tip, flaky }] = refs;
-  const fail = `${namesOf(refs)} ${refs.length > 1 ? 'fail' : 'fails'}`;
-  const pass = `${namesOf(refs)} ${refs.length > 1 ? 'pass' : 'passes'} again`;
-  if (kind === 'fixed' || !verdict) {
-    const flake = flaky ? ['The same commit failed before, so it is flaky.'] : [];
-    const rest = stillFailing.length > 0 ? [`Still failing: ${namesOf(stillFailing)}.`] : [];
-    const sentences = [`${pass}.`, ...flake, ...rest];
-    return { title: `Fixed: ${pass}`, sentences, commits: [tip] };
-  }
-  if (kind === 'broke') {
-    const summary = result ? `: ${result.summary}` : '';
-    const failing = `${fail} at ${say.shortId(tip.id)}${summary}.`;
-    // The tip's author may be innocent, and is not named.
-    const sentences = [failing, say.verdictSentence(verdict)];
-    return { title: `Broken: ${fail}`, sentences, commits: [] };
-  }
-  const [only, other] = verdict.commits;
-  const headline = say.verdictHeadline(verdict);
-  return {
-    title: `${namesOf(refs)}: ${headline}${only?.author && !other ? ` (${only.author})` : ''}`,
-    sentences: [`${headline}.`, say.verdictDetail(verdict)],
-    commits: verdict.commits,
-  };
+function lineOf({ id, kind, message }: FailureInfo): string {
+  const isNamed = kind === 'test' && !message.includes(id);
+  return shorten([isNamed && id, message].filter(Boolean).join(': ') || id, LINE_LIMIT);
+}
+
+function publicCommit({ id, subject, author, url }: PublicCommit): PublicCommit {
+  return { id, subject, author, url };
+}
+
+function publicVerdict({ kind, commits, confidence, module, merge }: VerdictStatus): PublicVerdict {
+  const ids = commits.slice(0, COMMITS_SHOWN).map(({ id }) => id);
+  return { kind, commits: ids, confidence, module, merge: merge?.id };
 }

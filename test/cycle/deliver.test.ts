@@ -42,16 +42,13 @@ test('mails the list and the author, and posts to the webhook, with markup as te
   await home.run();
   await home.run();
 
-  expect(recipientsOf(server)).toEqual([
-    'author@example.com',
-    'team@example.com',
-    'team@example.com',
-  ]);
+  expect(recipientsOf(server)).toEqual(['author@example.com', 'team@example.com']);
   const verdict = server.mails.find((one) => one.recipients[0] === 'author@example.com');
   const link = `https://example.com/ci/builds/${home.culprit}.html#L1`;
   const short = home.culprit.slice(0, 7);
   expect(verdict.subject).toBe(`[sample] origin/main: Broken by ${short} (Sample Author)`);
-  for (const part of [subject, "'x' undeclared", link]) expect(verdict.text).toContain(part);
+  for (const part of ['main fails at', subject, "'x' undeclared", link])
+    expect(verdict.text).toContain(part);
   expect(verdict.html).toContain('&lt;b&gt;@here');
   expect(verdict.html).toContain(`href="${link}"`);
 

@@ -25,7 +25,7 @@ function listeningHome(steps, options) {
     /** A cycle that is cut short before any build. */
     async glance() {
       const project = await openProject(home.root);
-      announce(project, await readStatus(project));
+      await announce(project, await readStatus(project));
     },
     feed: () => readRecentEvents(homeAt(home.root)),
   });

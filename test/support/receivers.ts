@@ -7,7 +7,7 @@ import { simpleParser } from 'mailparser';
 import { SMTPServer } from 'smtp-server';
 import { onTestFinished } from 'vitest';
 
-/** A mail server on loopback. `refusals` maps an address to the code that it is turned down with. */
+/** A mail server on loopback. `refusals` maps an address to a code, or to a code and its words. */
 export async function mailServer(options = {}) {
   const mails = [];
   const refusals = new Map();
@@ -17,8 +17,8 @@ export async function mailServer(options = {}) {
     disableReverseLookup: true,
     closeTimeout: 100,
     onRcptTo({ address }, _session, done) {
-      const responseCode = refusals.get(address);
-      done(responseCode && Object.assign(new Error(`<${address}> refused`), { responseCode }));
+      const [responseCode, words = `<${address}> refused`] = [refusals.get(address)].flat();
+      done(responseCode && Object.assign(new Error(words), { responseCode }));
     },
     async onData(stream, { envelope }, done) {
       const recipients = envelope.rcptTo.map((one) => one.address);
