@@ -51,7 +51,7 @@ export class Reporter {
     if (state === this.#shown && performance.now() - this.#shownAt < LIVE_EVERY_MS) return;
     this.#shown = state;
     await this.#pace.run(async () => this.report(await survey(), building));
-    this.#delivering ??= this.#deliver().finally(() => {
+    this.#delivering ??= this.#deliver(true).finally(() => {
       this.#delivering = undefined;
     });
   }
@@ -72,7 +72,7 @@ export class Reporter {
       // The pages link there, so not only at the cycle's end.
       if (building.length > 0) await offerLatest(inventory, standings);
       let status = await statusNow();
-      if (announce(project, status)) status = await statusNow();
+      if (await announce(project, status)) status = await statusNow();
       if (await this.#site.update(status, this.signal)) this.#siteChanged = true;
       writeHeartbeat(project.home);
       troubles.clear('site');
@@ -86,14 +86,15 @@ export class Reporter {
   /** Waits for a delivery that is under way, and then sends what is left. */
   async finish(): Promise<void> {
     await this.#delivering;
-    await this.#deliver();
+    await this.#deliver(false);
   }
 
-  async #deliver(): Promise<void> {
+  async #deliver(isBuilding: boolean): Promise<void> {
     const siteChanged = this.#siteChanged;
     this.#siteChanged = false;
+    const options = { siteChanged, isBuilding, signal: this.signal };
     try {
-      await deliver(this.inventory.project, this.troubles, { siteChanged, signal: this.signal });
+      await deliver(this.inventory.project, this.troubles, options);
     } catch (error) {
       if (!isAbort(error)) this.troubles.raise('site', error);
     }

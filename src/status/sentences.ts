@@ -68,7 +68,11 @@ export function withTarget(text: string, key: string): string {
 }
 
 /** `1a2b3c4 "Speed up the parser" by Sample Author` */
-export function commitSentence({ id, subject, author }: CommitInfo): string {
+export function commitSentence({
+  id,
+  subject,
+  author,
+}: Omit<CommitInfo, 'email' | 'time'>): string {
   return [shortId(id), subject && `"${subject}"`, author && `by ${author}`]
     .filter(Boolean)
     .join(' ');

@@ -186,7 +186,7 @@ export interface LatestResult extends ResultStatus {
 
 export interface SiteEvent {
   id: string;
-  kind: 'broke' | 'verdict' | 'fixed' | 'environment';
+  kind: 'broke' | 'verdict' | 'fixed' | 'environment' | 'withdrawn' | 'shift';
   at: number;
   title: string;
   text: string;
