@@ -18,13 +18,16 @@ export interface Source {
   allRefs: Ref[];
   /** What its dependants build against: `track`, or else the default branch. */
   tracked?: Ref;
+  /** A stranger's commits that nobody has approved. They are never built. */
+  barred: ReadonlySet<string>;
 }
 
 /** Its refs are empty until `readRefs`. */
 export async function openSource(module: Module, signal?: AbortSignal): Promise<Source> {
   const clone = await openClone(module.clone, signal);
   const remotes = await listRemotes(clone);
-  return { module, clone, remotes, history: new History(clone), refs: [], allRefs: [] };
+  const history = new History(clone);
+  return { module, clone, remotes, history, refs: [], allRefs: [], barred: new Set() };
 }
 
 export async function readRefs(home: Home, source: Source): Promise<void> {
