@@ -11,6 +11,7 @@ export interface RunFlags extends DriveOptions {
   demo?: boolean;
   watch?: boolean;
   every?: string;
+  listen?: string;
   timestamp?: string;
 }
 

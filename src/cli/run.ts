@@ -21,6 +21,7 @@ export function define(command: Command): void {
       ]),
     )
     .option('--every <duration>', 'with --watch, the pause between cycles (default: 60s)')
+    .option('--listen <host:port>', "with --watch, take the forge's webhook and fetch at once")
     .option('--timestamp <date>', 'build each tracked branch as of that moment, and nothing else')
     .option('--demo', 'make a sample project in a home of its own, and build that')
     .action(run);
@@ -29,12 +30,14 @@ export function define(command: Command): void {
     'run',
     'run --jobs 4 --exclude "wip/*"',
     'run --watch --every 5m',
+    'run --watch --listen 127.0.0.1:8418',
   );
 }
 
 async function run(url: string | undefined, flags: RunFlags, command: Command): Promise<void> {
   if (flags.demo) return (await import('./demo.ts')).runDemo(command);
   if (flags.every !== undefined && !flags.watch) throw new BadValue('--every: it needs --watch');
+  if (flags.listen !== undefined && !flags.watch) throw new BadValue('--listen: it needs --watch');
   const overrides = overridesOf(command);
   if (url) await (await import('../setup/init-home.ts')).initHome(homeOf(command).root, url);
   const open = () => projectOf(command, overrides);

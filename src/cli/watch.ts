@@ -1,15 +1,19 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { FORGE_VARIABLES, forgeSecret } from '../config/forge-secrets.ts';
 import type { Project } from '../config/project.ts';
 import { DAY, parseDuration } from '../config/quantities.ts';
+import { Bell } from '../cycle/bell.ts';
 import { noteWatcher } from '../cycle/stop.ts';
 import { describe } from '../cycle/troubles.ts';
 import { hideCredentials } from '../host/credentials.ts';
-import { BadValue } from '../host/errors.ts';
-import { warn } from './context.ts';
+import { BadValue, CannotRun } from '../host/errors.ts';
+import { print, warn } from './context.ts';
 import { driveCycle } from './drive-cycle.ts';
 import { doing } from './introspection.ts';
 import { printSummary, type RunFlags } from './one-cycle.ts';
 import { stopSignal } from './signals.ts';
+
+// A cycle of another process holds the lock, and may have fetched before the push.
+const LOCKED_RETRY_MS = 1000;
 
 /** Runs cycles until a signal comes. The settings are read anew for each. */
 export async function watch(open: () => Promise<Project>, flags: RunFlags): Promise<void> {
@@ -20,13 +24,22 @@ export async function watch(open: () => Promise<Project>, flags: RunFlags): Prom
     );
   }
   const signal = stopSignal();
-  const forget = noteWatcher((await open()).home);
+  const first = await open();
+  const bell = new Bell();
+  const listener = await startListener(first, flags, bell);
+  let forget = () => {};
+  let isOwed = false;
   let complaint: string | undefined;
   try {
+    forget = noteWatcher(first.home);
     for (let isFirst = true; !signal.aborted; isFirst = false) {
+      const isWoken: boolean = bell.isRung || isOwed;
+      bell.answer();
+      isOwed = false;
       try {
         const project = await open();
-        const summary = await driveCycle(project, { ...flags, eager: isFirst });
+        const summary = await driveCycle(project, { ...flags, eager: isFirst, bell });
+        isOwed = isWoken && !summary;
         if (summary?.builds && !flags.quiet) await printSummary(project, summary);
         complaint = undefined;
       } catch (error) {
@@ -36,9 +49,25 @@ export async function watch(open: () => Promise<Project>, flags: RunFlags): Prom
         complaint = describe(error);
       }
       doing.phase = 'waiting for the next cycle';
-      await sleep(pause, undefined, { signal }).catch(() => {});
+      await bell.wait(isOwed ? LOCKED_RETRY_MS : pause, signal);
     }
   } finally {
+    listener?.close();
     forget();
   }
+}
+
+async function startListener(project: Project, flags: RunFlags, bell: Bell) {
+  if (flags.listen === undefined) return undefined;
+  const { listen, parseAddress } = await import('../serve/listener.ts');
+  const address = parseAddress(flags.listen);
+  const secret = forgeSecret(project, 'secret');
+  if (!secret) {
+    throw new CannotRun(
+      `--listen needs the webhook's secret; set ${FORGE_VARIABLES.secret} or forge.secretFile`,
+    );
+  }
+  const listener = await listen(address, secret, () => bell.ring());
+  if (!flags.quiet) print(`Listening for pushes at ${listener.url}`);
+  return listener;
 }

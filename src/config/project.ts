@@ -1,4 +1,5 @@
 import { credentialsIn } from '../host/credentials.ts';
+import { forgeSecretsOf } from './forge-secrets.ts';
 import { type Home, homeAt } from './home.ts';
 import { webhookOf } from './notify-schema.ts';
 import { readSettings, type SettingsSources } from './read-settings.ts';
@@ -22,12 +23,13 @@ export async function openProject(folder: string, sources?: SettingsSources): Pr
 }
 
 /** Every value that the settings say must not reach out/, a mail or a message. */
-export function secretsOf({ settings, modules, targets }: Project): string[] {
+export function secretsOf(project: Project): string[] {
+  const { settings, modules, targets } = project;
   const environments = [process.env, ...targets.map((target) => target.env)];
   const listed = settings.secrets.flatMap((name) => environments.map((env) => env[name] ?? ''));
   const sources = modules.map((module) => module.declared?.source);
   const webhooks = settings.webhook.map((entry) => webhookOf(entry).url);
   const addresses = [settings.queue, settings.mail?.smtp, ...webhooks, ...sources];
   const inAddresses = addresses.flatMap((address) => (address ? credentialsIn(address) : []));
-  return [...new Set([...listed, ...inAddresses])].filter(Boolean);
+  return [...new Set([...listed, ...inAddresses, ...forgeSecretsOf(project)])].filter(Boolean);
 }

@@ -3,7 +3,9 @@ import type { RunningBuild } from '../status/activity.ts';
 import type { Status } from '../status/status.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import type { Point, Standing } from '../verdict/standing.ts';
+import type { Bell } from './bell.ts';
 import type { Choice } from './choose.ts';
+import type { ForgeLink } from './forge-link.ts';
 import type { TroubleOptions } from './troubles.ts';
 
 /** Where a working cycle stands. */
@@ -22,6 +24,9 @@ export interface CycleOptions extends TroubleOptions {
   only?(inventory: Inventory): Promise<Point[]>;
   /** The time that builds are told, if it is not the present. */
   moment?: number;
+  /** Rings when there is something to fetch. */
+  bell?: Bell;
+  forge?: ForgeLink;
   onProgress?(progress: Progress): void;
   onResult?(choice: Choice, result: Result): void;
 }

@@ -39,5 +39,13 @@ export async function readRefs(home: Home, source: Source): Promise<void> {
     : allRefs.find((ref) => ref.isDefault);
   // No filter may take away what other modules are built against.
   if (declared && tracked && !refs.includes(tracked)) refs.unshift(tracked);
-  Object.assign(source, { allRefs, refs, tracked });
+  const pulls = source.module.pullRequests
+    ? await (await import('./pull-refs.ts')).readPullRefs(home, source, allRefs)
+    : { refs: [], barred: source.barred };
+  Object.assign(source, {
+    allRefs: [...allRefs, ...pulls.refs],
+    refs: [...refs, ...pulls.refs],
+    tracked,
+    barred: pulls.barred,
+  });
 }

@@ -1,0 +1,54 @@
+import { FORGE_VARIABLES, forgeSecret } from '../config/forge-secrets.ts';
+import type { Project } from '../config/project.ts';
+import type { ForgeSettings } from '../config/schema.ts';
+import { BadValue } from '../host/errors.ts';
+import { Api } from './api.ts';
+import type { Forge } from './forge.ts';
+import { gitea } from './gitea.ts';
+import { github } from './github.ts';
+import { gitlab } from './gitlab.ts';
+import type { ForgeKind, Place } from './locate.ts';
+import type { Throttle } from './throttle.ts';
+
+type Wishes = Partial<Pick<ForgeSettings, 'pullRequests' | 'comment'>>;
+
+/** Throws where there is no token. Sends nothing yet. */
+export function connect(
+  project: Project,
+  place: Place,
+  throttle: Throttle,
+  signal?: AbortSignal,
+): Forge {
+  const wishes: Wishes = project.settings.forge ?? {};
+  const needs = permissionFor(place.kind, wishes);
+  const token = forgeSecret(project, 'token');
+  if (!token) {
+    const remedy = `set ${FORGE_VARIABLES.token} or forge.tokenFile to one with ${needs}`;
+    throw new BadValue(`there is no token; ${remedy}`);
+  }
+  const api = new Api(place, { token, needs, throttle, signal });
+  if (place.kind === 'gitea') return gitea(api, Boolean(wishes.comment));
+  return place.kind === 'github' ? github(api) : gitlab(api);
+}
+
+function permissionFor(kind: ForgeKind, { pullRequests, comment }: Wishes): string {
+  if (kind === 'gitlab') return 'the scope api, and the role Developer or higher';
+  if (kind === 'gitea') {
+    const scopes = comment ? 'scopes write:repository and write:issue' : 'scope write:repository';
+    return `the ${scopes}, and a user who may write there`;
+  }
+  const pulls = comment
+    ? ' and "Pull requests: write"'
+    : pullRequests
+      ? ' and "Pull requests: read"'
+      : '';
+  const scope = comment || pullRequests ? 'repo' : 'repo:status';
+  return `the permission "Commit statuses: write"${pulls}, or the scope ${scope}`;
+}
+
+/** A home that only listens for pushes has nothing to ask of the forge. */
+export function onlyListens(project: Project): boolean {
+  const { pullRequests, comment } = project.settings.forge ?? {};
+  if (pullRequests || comment || forgeSecret(project, 'token')) return false;
+  return forgeSecret(project, 'secret') !== undefined;
+}

@@ -1,0 +1,89 @@
+import type { ForgeSettings } from '../config/schema.ts';
+import { BadValue } from '../host/errors.ts';
+
+export type ForgeKind = NonNullable<ForgeSettings['kind']>;
+
+/** Where a module's repository is. */
+export interface Place {
+  kind: ForgeKind;
+  /** The root of the forge's API: the only address that gets the token. */
+  api: string;
+  repository: string;
+}
+
+interface Origin {
+  /** Missing for a folder, and for a name that only ssh's own settings explain. */
+  site?: string;
+  hostname?: string;
+  path: string;
+}
+
+const KINDS: [RegExp, ForgeKind][] = [
+  [/(^|[.-])github[.-]|\.ghe\.com$/, 'github'],
+  [/(^|[.-])gitlab[.-]|^salsa\.debian\.org$/, 'gitlab'],
+  [/(^|[.-])(gitea|forgejo)[.-]|^codeberg\.org$/, 'gitea'],
+];
+const API_PATHS = { github: '/api/v3', gitlab: '/api/v4', gitea: '/api/v1' };
+
+/** The place of each module that is on the forge, from the settings and the modules' remotes. */
+export function locateRepositories(
+  settings: Pick<ForgeSettings, 'kind' | 'url' | 'repository'>,
+  remotes: Map<string, string | undefined>,
+): Map<string, Place> {
+  const origins = new Map([...remotes].map(([module, url]) => [module, originOf(url ?? '')]));
+  const site = new URL(settings.url ?? deriveSite([...origins.values()], settings.kind));
+  const kind = settings.kind ?? KINDS.find(([host]) => host.test(site.hostname))?.[1];
+  if (!kind) throw underivable('kind', 'github, gitlab or gitea');
+  const prefix = site.pathname.replace(/(\/api\/v\d)?\/*$/, '');
+  const isHosted = kind === 'github' && /(^|\.)github\.com$|\.ghe\.com$/.test(site.hostname);
+  const host = site.hostname.replace(isHosted ? /^(www|api)\./ : /^/, '');
+  const named = settings.repository?.replace(/^\/|(\.git)?\/*$/g, '');
+
+  const places = new Map<string, Place>();
+  for (const [module, { hostname, path }] of origins) {
+    const below = path.startsWith(`${prefix}/`) ? path.slice(prefix.length) : path;
+    const parts = below.split('/').filter(Boolean);
+    // Only GitLab has groups within groups. Elsewhere, what comes before is the forge's own folder.
+    const own = hostname && (kind === 'gitlab' ? parts : parts.slice(-2)).join('/');
+    const folder = settings.url || kind === 'gitlab' ? prefix : path.replace(/(\/[^/]*){1,2}$/, '');
+    const api = isHosted ? `https://api.${host}` : site.origin + folder + API_PATHS[kind];
+    const isIt = named ? path.toLowerCase().endsWith(`/${named.toLowerCase()}`) : hostname === host;
+    const repository = named ?? own;
+    if (repository?.includes('/') && (isIt || origins.size === 1))
+      places.set(module, { kind, api, repository });
+  }
+  if (places.size > 0) return places;
+  if (!named) throw underivable('repository', 'owner/name');
+  throw new BadValue(
+    `forge.repository: expected the owner/name of a module's source, got "${named}"`,
+  );
+}
+
+/** With remotes on several hosts, a guess could give one forge's token to another. */
+function deriveSite(origins: Origin[], kind: ForgeKind | undefined): string {
+  const hosts = new Set(origins.flatMap((origin) => origin.hostname ?? []));
+  const site = origins.find((origin) => origin.site)?.site;
+  if (site && hosts.size === 1) return site;
+  throw underivable('url', `the forge's address${kind ? '' : ', and forge.kind to its kind'}`);
+}
+
+function underivable(setting: string, value: string): BadValue {
+  return new BadValue(`the remote does not tell forge.${setting}; set it to ${value}`);
+}
+
+function originOf(remote: string): Origin {
+  const scpLike = /^(?:[^@/]+@)?([^:/]+):(?!\/\/|:)\/?(.+)$/.exec(remote);
+  const spelled = scpLike ? `ssh://${scpLike[1]}/${scpLike[2]}` : remote;
+  const trim = (path: string) => path.replace(/(\.git)?\/*$/, '');
+  if (!/^(https?|ssh|git(\+ssh)?):/i.test(spelled) || !URL.canParse(spelled))
+    return { path: trim(remote) };
+  const url = new URL(spelled);
+  const path = trim(url.pathname);
+  if (/^https?:$/.test(url.protocol)) return { site: url.origin, hostname: url.hostname, path };
+  const hostname = url.hostname.toLowerCase().replace(/^(alt)?ssh\.(?=git(hub|lab)\.com$)/, '');
+  return {
+    site: /\.[a-z]{2,}$/.test(hostname) ? `https://${hostname}` : undefined,
+    hostname,
+    path,
+  };
+}

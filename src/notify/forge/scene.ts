@@ -1,0 +1,25 @@
+import type { Outcome } from '../../results/attempt.ts';
+import { encodePath } from '../../status/site-layout.ts';
+import type { Status } from '../../status/status.ts';
+import type { Inventory } from '../../verdict/inventory.ts';
+import { resultOf } from '../../verdict/result-of.ts';
+
+/** What one module's statuses and comments are derived from. */
+export interface Scene {
+  status: Status;
+  inventory: Inventory;
+  module: string;
+}
+
+export function linkTo({ status }: Scene, page: string | undefined): string | undefined {
+  return status.siteUrl && status.siteUrl + encodePath(page ?? '');
+}
+
+export const ledgerOf = ({ inventory }: Scene, target: string) =>
+  inventory.ledgers.find((one) => one.target.key === target);
+
+/** For the commits that the status no longer speaks of. */
+export function stateOf(scene: Scene, target: string, commit: string): Outcome | undefined {
+  const ledger = ledgerOf(scene, target);
+  return ledger && resultOf(ledger, commit)?.state;
+}

@@ -1,0 +1,29 @@
+import type { Home } from '../config/home.ts';
+import { isAdmitted, readKnownPulls } from '../forge/known-pulls.ts';
+import { type Ref, refsForRevisions } from '../git/list-refs.ts';
+import { commitsOnlyIn } from '../git/pull-heads.ts';
+import type { Source } from './source.ts';
+
+/** The pull requests that may be built, as refs, and those of their commits that may not. */
+export async function readPullRefs(home: Home, source: Source, upstream: Ref[]) {
+  const { module, clone, remotes } = source;
+  const pulls = readKnownPulls(home, module.name).filter(isAdmitted);
+  pulls.sort((a, b) => a.number - b.number);
+  // Those whose head is not in the clone are left out.
+  const heads = await refsForRevisions(clone, [...new Set(pulls.map((pull) => pull.head))]);
+  const refs: Ref[] = [];
+  const trusted = upstream.map((ref) => ref.tip);
+  const approved: string[] = [];
+  for (const { number, title, url, head, base, branch, admission } of pulls) {
+    const found = heads.find((ref) => ref.tip === head);
+    if (!found) continue;
+    const name = `pull/${number}`;
+    const pull = { number, title, url, branch, base: `${remotes[0]?.name}/${base}` };
+    refs.push({ ...found, name, shortName: name, pull });
+    (admission === 'trusted' ? trusted : approved).push(head);
+  }
+  // A reviewer sees the sum of the commits; one below the head may hold anything.
+  const barred = await commitsOnlyIn(clone, approved, trusted);
+  for (const head of approved) barred.delete(head);
+  return { refs, barred };
+}
