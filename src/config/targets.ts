@@ -23,6 +23,7 @@ export interface Module {
   artifacts: ArtifactRule[];
   commitUrl?: string;
   promote?: string;
+  pullRequests?: boolean;
 }
 
 /** A module in a variant: what results are kept by. */
@@ -41,7 +42,8 @@ export interface Target {
 export function modulesOf(home: Home, settings: Settings): Module[] {
   const { refs, tests = {}, artifacts = [], commitUrl, promote, modules = {} } = settings;
   const { submodules = ['all'] } = settings;
-  const shared = { refs, submodules, tests, artifacts, commitUrl, promote };
+  const { pullRequests } = settings.forge ?? {};
+  const shared = { refs, submodules, tests, artifacts, commitUrl, promote, pullRequests };
   const order = dependencyOrder(modules);
   if (order.length === 0) {
     return [{ name: DEFAULT, clone: join(home.root, 'build'), dependencies: [], ...shared }];
@@ -61,6 +63,7 @@ export function modulesOf(home: Home, settings: Settings): Module[] {
       artifacts: declared.artifacts ?? artifacts,
       commitUrl: declared.commitUrl ?? commitUrl,
       promote: declared.promote ?? promote,
+      pullRequests,
     });
   }
   return [...made.values()];

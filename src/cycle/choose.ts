@@ -35,6 +35,8 @@ export function chooseBuilds(standings: readonly Standing[], requested: readonly
   for (const { want, refs } of [...asked, ...ranked].sort(
     (a, b) => a.rank - b.rank || a.place - b.place,
   )) {
+    // Whatever a search wants, a stranger's code is built only on request.
+    if (want.purpose !== 'request' && want.ledger.source.barred.has(want.commit)) continue;
     for (const step of firstSteps(want)) {
       const choice = choices.get(keyOf(step)) ?? { ...step, refs: [] };
       if (step === want) choice.refs.push(...refs);

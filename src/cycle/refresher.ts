@@ -3,6 +3,7 @@ import { tidyResults } from '../results/tidy.ts';
 import { type Inventory, readRecipes, readResults } from '../verdict/inventory.ts';
 import { readRefs } from '../verdict/source.ts';
 import type { Want } from '../verdict/standing.ts';
+import type { CycleOptions } from './cycle-options.ts';
 import { type FetchContext, fetchSource } from './fetch-sources.ts';
 import { Pace } from './pace.ts';
 import { readRequested } from './requested.ts';
@@ -21,14 +22,18 @@ export class Refresher {
   #fetchedAt = performance.now();
   #fetching: Promise<void> | undefined;
   #hasFetched = false;
+  #rings: number | undefined;
 
   constructor(
     private readonly inventory: Inventory,
-    private readonly context: FetchContext,
-  ) {}
+    private readonly context: FetchContext & Pick<CycleOptions, 'bell' | 'forge'>,
+  ) {
+    this.#rings = context.bell?.answered;
+  }
 
   async refreshIfDue(): Promise<void> {
-    if (!this.#fetching && performance.now() - this.#fetchedAt >= FETCH_EVERY_MS)
+    const isRung = this.#rings !== this.context.bell?.rings;
+    if (!this.#fetching && (isRung || performance.now() - this.#fetchedAt >= FETCH_EVERY_MS))
       this.#fetching = this.#fetch();
     if (this.#hasFetched || this.#pace.waitMs === 0) await this.refresh();
   }
@@ -59,8 +64,10 @@ export class Refresher {
   /** In the background: a remote that hangs holds up no build. */
   async #fetch(): Promise<void> {
     const context = { ...this.context, signal: this.#stop.signal };
+    this.#rings = context.bell?.rings;
     // Only an abort gets past the troubles.
     for (const source of this.inventory.sources) await fetchSource(source, context).catch(() => {});
+    context.forge?.fetched(this.inventory.sources);
     this.#hasFetched = true;
     this.#fetchedAt = performance.now();
     this.#fetching = undefined;

@@ -10,6 +10,7 @@ import type { Status } from '../status/status.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import type { Standing } from '../verdict/standing.ts';
 import { deliver } from './deliver.ts';
+import type { ForgeLink } from './forge-link.ts';
 import { Pace } from './pace.ts';
 import { isAbort, type Troubles } from './troubles.ts';
 
@@ -31,6 +32,7 @@ export class Reporter {
     private readonly inventory: Inventory,
     private readonly troubles: Troubles,
     private readonly signal: AbortSignal,
+    private readonly forge?: ForgeLink,
   ) {
     this.#site = createSite(inventory);
   }
@@ -74,6 +76,7 @@ export class Reporter {
       let status = await statusNow();
       if (await announce(project, status)) status = await statusNow();
       if (await this.#site.update(status, this.signal)) this.#siteChanged = true;
+      this.forge?.tell(status, inventory);
       writeHeartbeat(project.home);
       troubles.clear('site');
       return status;

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { readRecipe, requireScript } from '../build/recipe.ts';
+import { usesForge } from '../config/forge-secrets.ts';
 import type { Project } from '../config/project.ts';
 import { openClone } from '../git/open-repository.ts';
 import { CannotRun } from '../host/errors.ts';
@@ -29,20 +30,28 @@ export async function runCycle(
   if (!lock) return undefined;
   try {
     const troubles = new Troubles(project, options);
-    let listings: Promise<[string, string]> | undefined;
-    const listOnce = () => {
-      listings ??= Promise.all([listResultFolders(project), listSiteFolders(project)]);
-      return listings;
-    };
-    const sources = await openSources({ ...options, project, troubles }, listOnce);
-    const inventory = inventoryOf(project, sources);
-    const summary =
-      (await idle(inventory, await listOnce(), troubles, options)) ??
-      (await startWork(inventory, troubles, options));
-    return { ...summary, complete: summary.complete && sources.length === project.modules.length };
+    if (!usesForge(project)) troubles.clear('forge');
+    if (!usesForge(project) || options.only) return await goRound(project, troubles, options);
+    const { withForge } = await import('./with-forge.ts');
+    return await withForge(project, troubles, options, (one) => goRound(project, troubles, one));
   } finally {
     await lock.release();
   }
+}
+
+async function goRound(project: Project, troubles: Troubles, options: CycleOptions) {
+  let listings: Promise<[string, string]> | undefined;
+  const listOnce = () => {
+    listings ??= Promise.all([listResultFolders(project), listSiteFolders(project)]);
+    return listings;
+  };
+  const sources = await openSources({ ...options, project, troubles }, listOnce);
+  options.forge?.fetched(sources);
+  const inventory = inventoryOf(project, sources);
+  const summary =
+    (await idle(inventory, await listOnce(), troubles, options)) ??
+    (await startWork(inventory, troubles, options));
+  return { ...summary, complete: summary.complete && sources.length === project.modules.length };
 }
 
 /** Before the lock, so that a run in the wrong folder leaves nothing there. */

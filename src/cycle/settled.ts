@@ -2,6 +2,7 @@
 // next, finding the same, skips reading history and results altogether.
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { usesForge } from '../config/forge-secrets.ts';
 import type { Home } from '../config/home.ts';
 import type { Project } from '../config/project.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
@@ -45,6 +46,7 @@ export function digestInputs({ project, sources, ledgers }: Inventory, results: 
     // The bundler names this file by its content and by that of all it imports.
     import.meta.url,
     project.settings,
+    usesForge(project),
     sources.map(({ remotes, refs }) => [remotes, refs]),
     ledgers.map((ledger) => ledger.recipe.setup),
     results,

@@ -23,7 +23,7 @@ export async function work(
   const surveyor = new Surveyor(inventory);
   const refresher = new Refresher(inventory, { ...options, project, troubles });
   const dispatcher = new Dispatcher(project, troubles, options.moment);
-  const reporter = new Reporter(inventory, troubles, signal);
+  const reporter = new Reporter(inventory, troubles, signal, options.forge);
   const { running } = dispatcher;
   let only: Want[] | undefined;
   let builds = 0;

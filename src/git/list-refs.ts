@@ -13,6 +13,8 @@ export interface Ref {
   /** When the tip was committed, or an annotated tag made; in milliseconds. */
   time: number;
   isDefault: boolean;
+  /** For a pull request, which is a branch named `pull/12`. `base` is a ref's name. */
+  pull?: { number: number; title: string; url?: string; base: string; branch?: string };
 }
 
 const FIELDS = 'refname symref objecttype objectname *objecttype *objectname creatordate:unix';

@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { resolve } from 'node:path';
 import { Queue } from 'bullmq';
 import type { Builder, Built, Destination, Job } from '../build/job.ts';
+import { forgeSecretsOf } from '../config/forge-secrets.ts';
 import type { Home } from '../config/home.ts';
 import type { Project } from '../config/project.ts';
 import { DAY } from '../config/quantities.ts';
@@ -47,7 +48,7 @@ export async function queueBuilder(project: Project): Promise<Builder> {
   async function build(job: Job, destination: Destination, signal: AbortSignal): Promise<Built> {
     const name = queueOf(job.workerLabel);
     const queue = queues.get(name) ?? openQueue(name);
-    const order = new BuildOrder({ redis, queue, home, keepMs }, withFullPaths(job, project));
+    const order = new BuildOrder({ redis, queue, home, keepMs }, forWorker(job, project));
     let isUnserved = false;
     try {
       return await inScope(signal, (scope) => {
@@ -96,11 +97,15 @@ function identify({ root }: Home): string {
 }
 
 /** Git reads a remote's relative path from the clone, and a worker stands elsewhere. */
-function withFullPaths(job: Job, { modules, home }: Project): Job {
+function forWorker(job: Job, project: Project): Job {
+  const { modules, home } = project;
   const clone = modules.find(({ name }) => name === job.record.module)?.clone ?? home.root;
   const isRelative = (source: string) => isLocalUrl(source) && !/^(\/|~|file:)/.test(source);
   const sources = job.sources.map((one) => (isRelative(one) ? resolve(clone, one) : one));
-  return { ...job, sources };
+  // The forge's secrets stay at home, unless the user has put one in the job.
+  const rest = JSON.stringify([job.sources, job.withheld]);
+  const kept = forgeSecretsOf(project).filter((secret) => !rest.includes(secret));
+  return { ...job, sources, secrets: job.secrets.filter((secret) => !kept.includes(secret)) };
 }
 
 /** Keys that vanish show as all sorts of other faults. */

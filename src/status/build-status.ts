@@ -12,6 +12,7 @@ import { describeResult, isFlaky } from './describe-result.ts';
 import { describeVerdict } from './describe-verdict.ts';
 import { groupBreaks, keyOfCause } from './group-breaks.ts';
 import { hideRemotes, publicText } from './public-text.ts';
+import { describePull, markInherited } from './pull-requests.ts';
 import { describeRunning, latestResults } from './recent-builds.ts';
 import { badgeFile, refPage } from './site-layout.ts';
 import type { ModuleStatus, RefStatus, SiteEvent, Status } from './status.ts';
@@ -38,6 +39,7 @@ export async function buildStatus(
       return { refs, breaks, building, latest: latestResults(ledgers, refs) };
     },
   );
+  await markInherited(derived.refs, sources);
   const remotes = sources.flatMap((source) => source.remotes);
   return {
     name: projectName(inventory),
@@ -72,6 +74,7 @@ function describeRef(standing: Standing): RefStatus {
   return {
     name: readableText(ref.name),
     kind: ref.kind,
+    pull: describePull(ref),
     isDefault: ref.isDefault,
     module: target.module.name,
     variant: target.variant,

@@ -165,10 +165,17 @@ export function percent(probability: number): string {
   return `${tenths > 990 ? tenths / 10 : Math.floor(tenths / 10)}%`;
 }
 
+/** All that fails on a pull request comes from its base branch. */
+export const onlyInherits = ({ causes }: RefStatus) =>
+  causes.length > 0 && causes.every((cause) => cause.inherited);
+
 /** What there is to say of a ref in a table's cell. */
-export function refNote({ verdict, result, blockedBy, state }: RefStatus): string {
+export function refNote(ref: RefStatus): string {
+  const { verdict, result, blockedBy, state } = ref;
+  const whence = onlyInherits(ref) ? `inherited from ${ref.pull?.base}: ` : '';
   if (blockedBy.length > 0) return `blocked by ${listed(blockedBy)}`;
-  if (verdict) return verdictHeadline(verdict).replace(/^./, (letter) => letter.toLowerCase());
+  if (verdict)
+    return whence + verdictHeadline(verdict).replace(/^./, (letter) => letter.toLowerCase());
   return result?.summary ?? (state === 'skip' ? 'marked as untestable' : '');
 }
 

@@ -1,4 +1,5 @@
 // status.json. Each field is picked by name, so that nothing private in the model can slip out.
+import { onlyInherits } from './sentences.ts';
 import type { CommitInfo, RefStatus, ResultStatus, Status, VerdictStatus } from './status.ts';
 
 const FORMAT = 1;
@@ -32,6 +33,7 @@ function refJson(ref: RefStatus) {
   return {
     name,
     kind,
+    ...(ref.pull && { pull: ref.pull, inherited: onlyInherits(ref) }),
     tip: tip.id,
     state,
     module,

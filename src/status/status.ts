@@ -45,6 +45,8 @@ export type ShownState = RefState | 'blocked' | 'flaky';
 export interface RefStatus {
   name: string;
   kind: 'branch' | 'tag';
+  /** For a pull request, which is a branch named `pull/12`. `base` is a ref's name. */
+  pull?: { number: number; title: string; url?: string; base: string };
   isDefault: boolean;
   module: string;
   variant: string;
@@ -131,6 +133,8 @@ export interface Cause {
   verdict: VerdictStatus;
   /** There may be thousands. Each `line` is on the page of `verdict.failure`. */
   failures: FailureInfo[];
+  /** On a pull request: it comes from the base branch. */
+  inherited?: boolean;
 }
 
 export interface ShiftStatus {

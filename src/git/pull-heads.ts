@@ -1,0 +1,61 @@
+import { Trouble } from '../host/errors.ts';
+import type { Clone } from './open-repository.ts';
+import { GitFailure, git, linesOf, type Repository } from './run-git.ts';
+
+/** These refs only keep the commits from being collected as garbage. */
+const KEPT = 'refs/firstbad/pulls/';
+const FETCH = [
+  ...['fetch', '--force', '--no-tags', '--no-prune'],
+  ...['--no-recurse-submodules', '--no-auto-gc', '--no-write-fetch-head'],
+];
+// Far below any system's limit on a command line.
+const FETCHED_AT_ONCE = 200;
+
+/**
+ * Makes the clone keep just these heads of pull requests. They are fetched by id, so that no commit
+ * that was pushed since comes along. One that cannot be had holds up no other.
+ */
+export async function keepPullHeads(
+  clone: Clone,
+  remote: string,
+  heads: string[],
+  timeoutMs: number,
+) {
+  const listing = await git(clone, ['for-each-ref', '--format=%(refname:lstrip=3)', KEPT]);
+  const kept = new Set(linesOf(listing));
+  const missing = [...new Set(heads)].filter((head) => !kept.delete(head));
+  const input = [...kept].map((head) => `delete ${KEPT}${head}\n`).join('');
+  if (input) await git(clone, ['update-ref', '--stdin'], { input });
+
+  const failures: GitFailure[] = [];
+  let fetched = 0;
+  const batches: string[][] = [];
+  while (missing.length > 0) batches.push(missing.splice(0, FETCHED_AT_ONCE));
+  for (const batch of batches) {
+    try {
+      const refspecs = batch.map((head) => `${head}:${KEPT}${head}`);
+      await git(clone, [...FETCH, '--', remote, ...refspecs], { timeoutMs });
+      fetched += batch.length;
+    } catch (error) {
+      if (!(error instanceof GitFailure)) throw error;
+      const isOfOne = /not our ref|unadvertised object|couldn't find remote/i.test(error.message);
+      if (isOfOne && batch.length > 1) batches.push(batch.splice(0, batch.length >> 1), batch);
+      else failures.push(error);
+    }
+  }
+  const failure = failures[0] && new Trouble(`cannot fetch a pull request: ${failures[0].message}`);
+  return { fetched, failure };
+}
+
+/** The commits that `tips` have and `others` lack. */
+export async function commitsOnlyIn(repository: Repository, tips: string[], others: string[]) {
+  if (tips.length === 0) return new Set<string>();
+  const input = `${[...tips, ...others.map((tip) => `^${tip}`)].join('\n')}\n`;
+  return new Set(linesOf(await git(repository, ['rev-list', '--stdin'], { input })));
+}
+
+/** The commits after `commit` on the first-parent line of `tip`, oldest first. */
+export async function commitsAfter(repository: Repository, commit: string, tip: string) {
+  const args = ['rev-list', '--first-parent', '--reverse', tip, `^${commit}`, '--'];
+  return linesOf(await git(repository, args));
+}
