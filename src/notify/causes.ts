@@ -29,8 +29,11 @@ export function failureOf(causes: readonly Cause[]): string {
 export function keyOf(ref: RefStatus, cause: Cause): string {
   const { kind, commits, control, module = ref.module } = cause.verdict;
   if (kind === 'environment') return digest([kind, ref.target, control?.id]);
-  const ids = commits.map((commit) => commit.id).sort();
-  return digest([module, ids.length > 0 ? ids : failureOf([cause])]);
+  return commits.length > 0 ? keyOfCommits(module, commits) : digest([module, failureOf([cause])]);
+}
+
+export function keyOfCommits(module: string, commits: readonly { id: string }[]): string {
+  return digest([module, commits.map(({ id }) => id).sort()]);
 }
 
 /** A verdict that names no one commit may shift with each tip, and is no news for that. */

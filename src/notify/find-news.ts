@@ -1,5 +1,5 @@
 import { digest } from '../host/digest.ts';
-import { namesCommits } from './causes.ts';
+import { keyOfCommits, namesCommits } from './causes.ts';
 import { findBreaks } from './find-breaks.ts';
 import { findFixes } from './find-fixes.ts';
 import { noteRefs } from './first-look.ts';
@@ -26,7 +26,7 @@ function findShifts(look: Look): News[] {
   for (const ref of look.status.refs) {
     for (const shift of ref.shifts.filter(({ verdict }) => namesCommits(verdict))) {
       const { commits, module = ref.module } = shift.verdict;
-      const key = digest([shift.metric, module, commits.map(({ id }) => id).sort()]);
+      const key = digest([shift.metric, keyOfCommits(module, commits)]);
       found.get(key)?.refs.push(ref);
       if (look.memory.toldCauses.includes(key)) continue;
       noteTold(look, key);

@@ -72,4 +72,5 @@ export const emptyMemory = (): Memory => ({
   serial: 0,
 });
 
-export const refKey = ({ target, kind, name }: RefStatus) => `${target} ${kind} ${name}`;
+export const refKey = ({ target, kind, name }: Pick<RefStatus, 'target' | 'kind' | 'name'>) =>
+  `${target} ${kind} ${name}`;

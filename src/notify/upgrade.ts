@@ -1,7 +1,8 @@
 // A journal of format 1 knew one cause for each ref, and did not keep what it had blamed.
 import { DAY } from '../config/quantities.ts';
+import { keyOfCommits } from './causes.ts';
 import type { Journal } from './journal.ts';
-import type { Blame } from './memory.ts';
+import { type Blame, refKey } from './memory.ts';
 
 /** Receipts were kept for this long, so an older event may have been sent without leaving one. */
 const RECEIPTS_MS = 3 * DAY;
@@ -14,10 +15,16 @@ export function upgradeJournal({ memory, events }: Journal, now: number): Journa
   }
   const blames = events.flatMap(({ event, channels, author }): Blame[] => {
     const { id, incident, commits, verdict, refs } = event;
-    const [cause, ref] = [causes.get(incident), refs[0]];
-    if (event.kind !== 'verdict' || !cause || !ref || commits.length === 0) return [];
+    const [first] = refs;
+    if (event.kind !== 'verdict' || !first || commits.length === 0) return [];
+    const module = verdict?.module ?? first.module;
+    const cause = causes.get(incident) ?? keyOfCommits(module, commits);
+    // Those that have moved on to a later break may well have this one still.
+    for (const { module, variant, kind, name } of refs) {
+      memory.refs[refKey({ target: `${module}/${variant}`, kind, name })]?.causes?.push(cause);
+    }
     const told = Object.fromEntries(channels.map((key) => [key, [id]]));
-    const where = { module: verdict?.module ?? ref.module, tip: ref.tip, resultId: ref.tip };
+    const where = { module, tip: first.tip, resultId: first.tip };
     return [{ cause, incident, event: id, commits, ...where, failures: [], told, author }];
   });
   return {
