@@ -1,15 +1,16 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { BadValue, unlessMissing } from '../host/errors.ts';
-import { createLogAnalyser } from '../logs/analyse-log.ts';
+import { analysisOf } from '../logs/analyse-log.ts';
 import type { TestResults } from '../logs/analysis.ts';
+import { createBuildReader } from '../logs/read-build.ts';
 import { parseTestResults } from '../logs/test-results.ts';
-import { withTestResults } from '../logs/with-test-results.ts';
 import type { Attempt, TestReport } from '../results/attempt.ts';
 import { namedTestLogName, testReportName } from '../results/layout.ts';
+import { namedTestReportName, rememberReading } from '../results/read-attempt.ts';
 import { readLog } from '../results/read-log.ts';
 import type { AttemptFiles } from '../results/write-result.ts';
-import { type Built, type Destination, OUTPUT } from './job.ts';
+import { type Built, type Destination, namedTestReport, OUTPUT } from './job.ts';
 
 // Keeps a record small; the file itself has the rest.
 const FAILURES_KEPT = 200;
@@ -21,11 +22,22 @@ export function readOutput(built: Built, { log, folder }: Destination) {
   const reportBytes = unlessMissing(() => fs.readFileSync(reportPath));
   const tests = reportBytes && parseOrNote(reportBytes, log);
   const testReport = reportBytes && summariseTests(tests);
-  const analysis = readLog(log, createLogAnalyser({ roots }));
+  const ofNamedTests = namedTests.flatMap(({ name }) => {
+    const path = join(folder, namedTestReport(name));
+    const bytes = unlessMissing(() => fs.readFileSync(path));
+    const parsed = bytes && parseOrNote(bytes, log);
+    return parsed ? [{ ...parsed, step: name, path }] : [];
+  });
+  const { outcome, exitCode } = facts;
+  const results = tests ? [tests, ...ofNamedTests] : ofNamedTests;
+  const hasFailed = outcome !== 'pass';
+  const reading = readLog(log, createBuildReader({ hasFailed, exitCode, roots, results }));
+  const analysis = analysisOf(reading);
+  if (outcome === 'fail') rememberReading(analysis, reading);
 
   const attempt: Omit<Attempt, 'number'> = {
     ...facts,
-    analysis: tests ? withTestResults(analysis, tests) : analysis,
+    analysis,
     testReport,
     namedTests: namedTests.length > 0 ? namedTests : undefined,
     artifacts: artifacts.length > 0 ? artifacts : undefined,
@@ -38,6 +50,7 @@ export function readOutput(built: Built, { log, folder }: Destination) {
   if (testReport) files.further[testReportName(testReport.format)] = reportPath;
   for (const { name } of namedTests)
     files.further[namedTestLogName(name)] = join(folder, namedTestLogName(name));
+  for (const { step, path } of ofNamedTests) files.further[namedTestReportName(step)] = path;
   return { attempt, files };
 }
 

@@ -1,3 +1,5 @@
+import type { Failure } from './failure.ts';
+
 export interface ErrorLine {
   /** Counted from 1, by LF bytes in the raw log. */
   line: number;
@@ -26,6 +28,12 @@ export interface LogAnalysis {
   signature: Signature;
   /** Where no line tells the cause of a failure: the last few lines that are not blank. */
   lastLines?: ErrorLine[];
+  /** Of all that observations rest on. Missing where an earlier version read the log. */
+  digest?: string;
+  /** The first failures that a reader named, for when the log is gone. A pass may print some too. */
+  failures?: (Failure & { keys: number[] })[];
+  /** The first tests that passed on a retry. */
+  flaky?: string[];
 }
 
 export interface TestCase {
@@ -33,10 +41,19 @@ export interface TestCase {
   outcome: 'pass' | 'fail' | 'skip';
   message?: string;
   file?: string;
+  /** As its runner's log would spell it, where that is not the name. */
+  id?: string;
+  ms?: number;
+  /** It passed, but only on a retry. */
+  flaky?: boolean;
+  /** It stands for tests that could not run: a suite's error, a broken plan. */
+  hidesTests?: boolean;
 }
 
 /** What `build.sh` wrote to its first argument. */
 export interface TestResults {
   format: 'junit' | 'tap';
   cases: TestCase[];
+  /** It is several reports, and a build that stops early writes only some of them. */
+  isJoined?: boolean;
 }

@@ -1,4 +1,4 @@
-import { createClassifier, type Report } from './classify.ts';
+import { createClassifier, type LineKind } from './classify.ts';
 import { PLAIN, type Span, type Style, styleAfter, toSpans } from './colours.ts';
 import { readableBytes } from './readable-text.ts';
 import { type ByteSink, splitLines } from './split-lines.ts';
@@ -52,7 +52,7 @@ interface RawLine {
   /** What a terminal would show last, and before it any report that a CR wrote over. */
   last?: Piece;
   reporting?: Piece;
-  kind?: Exclude<Report['kind'], 'place'>;
+  kind?: LineKind;
 }
 
 /** Chooses the lines of a log that its page shows, within `budget` bytes of HTML. */
@@ -90,13 +90,13 @@ export function createExcerpter(options: { budget?: number } = {}): ByteSink<Exc
   }
 
   const splitter = splitLines({
-    piece(bytes) {
+    piece(bytes, number) {
       const piece = { bytes, style };
       const text = readableBytes(bytes);
-      const kind = classify(text)?.kind;
+      const kind = classify(text, number);
       style = styleAfter(style, bytes);
       if (text.trim() !== '') current.last = piece;
-      if (!kind || kind === 'place') return;
+      if (!kind) return;
       if (current.kind && current.kind !== 'warning' && current.kind !== 'echo') return;
       current.kind = kind;
       current.reporting = piece;
@@ -149,7 +149,7 @@ export function createExcerpter(options: { budget?: number } = {}): ByteSink<Exc
 
 function shareOf({ kind }: RawLine): keyof typeof LINES_AFTER | undefined {
   if (kind === undefined || kind === 'warning' || kind === 'echo') return kind;
-  return kind === 'diagnostic' || kind === 'test' || kind === 'stop' ? 'weighty' : 'other';
+  return kind === 'error' ? 'other' : 'weighty';
 }
 
 function markOf({ kind }: RawLine, hasCause: boolean): ExcerptLine['mark'] {

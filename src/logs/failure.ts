@@ -13,4 +13,6 @@ export interface Failure {
   line?: number;
   /** The log says nothing that tells it from another failure. */
   silent?: boolean;
+  /** What selects the test on its runner's command line, where that is not the id. */
+  test?: string;
 }

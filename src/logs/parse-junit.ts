@@ -1,6 +1,10 @@
 import { SaxesParser } from 'saxes';
 import { BadValue } from '../host/errors.ts';
 import type { TestCase } from './analysis.ts';
+import { type JunitCase, type JunitSuite, toTestCase, withoutRetries } from './junit-cases.ts';
+
+/** Enough for any message; a traceback's last lines, which name the cause, are kept too. */
+const TEXT_LIMIT = 2000;
 
 /**
  * The cases of a JUnit XML report. saxes expands no declared entity and reads no other file: a
@@ -13,36 +17,42 @@ export function parseJunit(
   // As a fragment, since `cat reports/*.xml` gives several roots.
   const parser = new SaxesParser({ fragment: true, position: false, xmlns: false } as const);
   const cases: TestCase[] = [];
-  const files: (string | undefined)[] = [];
-  let current: TestCase | undefined;
-  let wantsMessage = false;
+  /** For each case, the suite that holds it. */
+  const owners: (JunitSuite | undefined)[] = [];
+  const suites: JunitSuite[] = [];
+  let depth = 0;
+  let current: (JunitCase & { depth: number }) | undefined;
+  let wantsText = false;
 
   parser.on('opentag', ({ name, attributes }) => {
-    if (files.length === 0 && name !== 'testsuites' && name !== 'testsuite') {
-      throw new Error('not JUnit');
-    }
-    files.push(attributes.file ?? files.at(-1));
-    checkLimits(files.length, cases.length + (name === 'testcase' ? 1 : 0));
-    if (name === 'testcase') {
-      current = startCase(attributes, files.at(-1));
-      cases.push(current);
-    } else if (current && current.outcome !== 'fail') {
-      const failed = name === 'failure' || name === 'error';
-      if (!failed && name !== 'skipped') return;
-      current.outcome = failed ? 'fail' : 'skip';
-      current.message = attributes.message ?? '';
-      wantsMessage = current.message === '';
-    }
+    if (depth === 0 && name !== 'testsuites' && name !== 'testsuite') throw new Error('not JUnit');
+    checkLimits(++depth, cases.length + (name === 'testcase' ? 1 : 0));
+    const isFailure = name === 'failure' || name === 'error';
+    if (name === 'testsuite') {
+      suites.push({ name: attributes.name ?? '', file: attributes.file ?? suites.at(-1)?.file });
+    } else if (name === 'testcase') current = { attributes, depth, text: '' };
+    else if (isFailure && !current) current = { attributes: {}, depth, text: '', isOfSuite: true };
+    if (!current) return;
+    if (name === 'skipped') current.skipped ??= attributes;
+    else if (/^flaky(?:Failure|Error)$/.test(name)) current.wasRetried = true;
+    wantsText = isFailure ? !current.failure : name === 'skipped' && !current.failure;
+    if (isFailure) current.failure ??= attributes;
   });
   const onText = (content: string) => {
-    if (current && wantsMessage) current.message += content;
+    if (!current || !wantsText) return;
+    const all = current.text + content;
+    const isLong = all.length > 2 * TEXT_LIMIT;
+    current.text = isLong ? `${all.slice(0, TEXT_LIMIT)}\n${all.slice(-TEXT_LIMIT)}` : all;
   };
   parser.on('text', onText);
   parser.on('cdata', onText);
   parser.on('closetag', ({ name }) => {
-    files.pop();
-    wantsMessage = false;
-    if (name === 'testcase') current = undefined;
+    wantsText = false;
+    if (current?.depth === depth--) {
+      cases.push(toTestCase(current as JunitCase, suites));
+      owners.push(suites.at(-1));
+      current = undefined;
+    } else if (name === 'testsuite') suites.pop();
   });
 
   try {
@@ -51,17 +61,5 @@ export function parseJunit(
     if (error instanceof BadValue) throw error;
     return undefined;
   }
-  return text.includes('<testsuite') ? cases : undefined;
-}
-
-function startCase(attributes: Record<string, string>, file: string | undefined): TestCase {
-  const { classname = '', name = '', status } = attributes;
-  // Node's runner gives every case the class "test".
-  const hasClass = classname !== '' && classname !== 'test' && !name.startsWith(classname);
-  const source = file ?? (hasClass && !/\s/.test(classname) ? classname : undefined);
-  return {
-    name: hasClass ? `${classname} › ${name}` : name,
-    outcome: status === 'notrun' || status === 'disabled' ? 'skip' : 'pass',
-    ...(source && { file: source }),
-  };
+  return text.includes('<testsuite') ? withoutRetries(cases, owners) : undefined;
 }

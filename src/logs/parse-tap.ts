@@ -1,12 +1,7 @@
 import type { TestCase } from './analysis.ts';
+import { NAME_LENGTH, PLAN, readPoint } from './tap-point.ts';
 
-const POINT = /^(not )?ok(?= |$)(?: +(\d+)\b)?(?: +-(?= |$))?(.*)/s;
-const DIRECTIVE = /(?<!\\)# ?(?:skip|todo)\S*(.*)/is;
-const PLAN = /^1\.\.(\d+)(?: |$)/;
 const SUBTEST_INDENT = 4;
-
-/** A name is cut far below this, and a parent's name is copied into each of its subtests. */
-const NAME_LENGTH = 400;
 
 /** The cases of a TAP stream. A test with subtests is listed through them. */
 export function parseTap(
@@ -19,7 +14,7 @@ export function parseTap(
   let last: TestCase | undefined;
   let yamlIndent: number | undefined;
   let followsPoint = false;
-  let planned = 0;
+  let planned: number | undefined;
   let ran = 0;
   let isTap = false;
 
@@ -44,41 +39,42 @@ export function parseTap(
     if (content === '') continue;
     if (yamlIndent !== undefined && indent >= yamlIndent) {
       if (content === '...' && indent === yamlIndent) yamlIndent = undefined;
+      else if (last && content.startsWith('duration_ms: ')) last.ms = Number(content.slice(13));
       else if (last?.outcome === 'fail') readYamlLine(last, content);
       continue;
     }
     yamlIndent = followsPoint && content === '---' && indent > 0 ? indent : undefined;
-    const point = POINT.exec(content);
-    followsPoint = point !== null;
+    const point = readPoint(content);
+    followsPoint = point !== undefined;
     if (point) {
       const depth = Math.floor(indent / SUBTEST_INDENT);
       checkLimits(depth, cases.length + 1);
       if (depth === 0) ran++;
-      last = readPoint(point);
+      const { number, ...test } = point;
+      last = test;
       addPoint(last, depth);
-      isTap ||= point[2] !== undefined;
+      isTap ||= number !== undefined;
     } else if (content.startsWith('Bail out!')) {
-      return [...cases, { name: 'Bail out!', outcome: 'fail', message: content.slice(9) }];
+      return [
+        ...cases,
+        { name: 'Bail out!', outcome: 'fail', message: content.slice(9), hidesTests: true },
+      ];
     } else if (PLAN.test(line) || line.startsWith('TAP version ')) {
-      planned += Number(PLAN.exec(line)?.[1] ?? 0);
+      if (PLAN.test(line)) planned = (planned ?? 0) + Number(PLAN.exec(line)?.[1]);
       isTap = true;
     } else if (last?.outcome === 'fail' && /^#(?! Subtest)/.test(content)) {
       last.message = `${last.message ?? ''}${content.slice(1).trim()}\n`;
     }
   }
-  if (ran < planned) {
-    const message = `planned ${planned} tests, but ran ${ran}`;
-    cases.push({ name: 'The plan', outcome: 'fail', message });
+  if (ran !== planned) {
+    const message =
+      planned === undefined
+        ? `no plan after ${ran} tests`
+        : `planned ${planned} tests, but ran ${ran}`;
+    const hidesTests = planned === undefined || ran < planned;
+    cases.push({ name: 'The plan', outcome: 'fail', message, hidesTests });
   }
   return isTap ? cases : undefined;
-}
-
-function readPoint([, not, number, rest = '']: RegExpExecArray): TestCase {
-  const directive = DIRECTIVE.exec(rest);
-  const description = rest.slice(0, directive?.index).replace(/\\([#\\])/g, '$1');
-  const name = description.trim().slice(0, NAME_LENGTH) || `test ${number ?? ''}`;
-  if (directive) return { name, outcome: 'skip', message: directive[1] ?? '' };
-  return { name, outcome: not ? 'fail' : 'pass' };
 }
 
 /** Producers agree on little in the YAML block, so only the message and the place are taken. */

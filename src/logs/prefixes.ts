@@ -15,7 +15,7 @@ const LABELS = [
   // BuildKit
   raw`(#\d+) \d+\.\d+`,
   // concurrently, Ant, Yarn, kubectl
-  raw` {0,12}\[(?![A-Z]+\]|${LEVEL}\]|\d+/\d+\])([\w@][\w@/.:-]{0,80})\]:?`,
+  raw` {0,12}\[(?![A-Z]+\]|gw\d+\]|${LEVEL}\]|\d+/\d+\])([\w@][\w@/.:-]{0,80})\]:?`,
   // Compose, foreman. A compiler's excerpt has a number there, and pytest's an E.
   raw`([a-zA-Z][\w.-]{1,60}) {1,40}\|`,
   // Turborepo

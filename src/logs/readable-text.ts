@@ -35,3 +35,8 @@ export function shorten(text: string, limit: number): string {
   if (text.length <= limit) return text;
   return `${text.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
+
+/** A copy to keep, since a substring would keep its whole slice of the log alive. */
+export function detach(text: string): string {
+  return Buffer.from(text).toString();
+}

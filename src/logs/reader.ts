@@ -30,6 +30,8 @@ export interface Finding {
   explain(line: Line, message?: string): void;
   /** It names this file, as in a stack frame. */
   names(file: string): void;
+  /** It was no failure after all. A later note of the same brings it back. */
+  retract(): void;
 }
 
 /**
@@ -59,8 +61,12 @@ export interface Notes {
   warning(): void;
   /** What the tool prints after any failure, such as a summary. */
   echo(line: Line): void;
-  /** The line is the tool's, and reports nothing more. */
-  claim(): void;
+  /** The line is the tool's. With `as`, it tells of a failure that will be noted later. */
+  claim(as?: 'test' | 'fault'): void;
+  /** The last few lines of the stream before this one, oldest first. It claims nothing. */
+  recent(): readonly Line[];
+  /** For a reader that holds something back: `flush` is called when the log ends. */
+  atEnd(flush: () => void): void;
 }
 
 /** Reads one family of tools. It sees nothing of other readers, and they nothing of it. */

@@ -39,7 +39,7 @@ export function baseName(path: string): string {
 
 /** A test's name without what changes from run to run. Small numbers stay: `case 1`, `case 2`. */
 export function stableName(text: string): string {
-  let stable = text.includes('/') ? text.replace(TOKEN, stablePath) : text;
+  let stable = /\/|tmp/.test(text) ? stablePaths(text) : text;
   if (/\d/.test(stable)) {
     for (const [pattern, replacement] of CHANGING) stable = stable.replace(pattern, replacement);
   }
@@ -50,6 +50,11 @@ export function stableName(text: string): string {
 /** A message without what changes from run to run, counts included. */
 export function stableMessage(text: string): string {
   return stableName(text.replace(CIRCUMSTANCE, '')).replace(NUMBER, '#');
+}
+
+/** Each path as its last part, and each temporary name as `tmp`. */
+export function stablePaths(text: string): string {
+  return text.replace(TOKEN, (token) => (MADE_UP_NAME.test(token) ? 'tmp' : stablePath(token)));
 }
 
 function stablePath(token: string): string {

@@ -1,9 +1,9 @@
 import type { LogAnalysis } from './analysis.ts';
 
+export type Counts = Pick<LogAnalysis, 'errors' | 'failedTests' | 'warnings'>;
+
 /** "ok", "3 warnings", "2 errors, 1 failed test". */
-export function summarise(
-  analysis: Pick<LogAnalysis, 'errors' | 'failedTests' | 'warnings'>,
-): string {
+export function summarise(analysis: Counts): string {
   const counts = [
     [analysis.errors, 'error'],
     [analysis.failedTests, 'failed test'],

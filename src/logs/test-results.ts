@@ -32,7 +32,8 @@ export function parseTestResults(bytes: Uint8Array): TestResults | undefined {
   const text = readableText(decode(plain).replace(CONTROL_REFERENCE, toCharacter));
   const format = text.trimStart().startsWith('<') ? 'junit' : 'tap';
   const cases = (format === 'junit' ? parseJunit : parseTap)(text, checkLimits);
-  return cases && { format, cases: cases.map(tidy) };
+  const isJoined = format === 'junit' && /<\/testsuites?>\s*<(?:\?xml|testsuites)/.test(text);
+  return cases && { format, cases: cases.map(tidy), ...(isJoined && { isJoined }) };
 }
 
 function decode(bytes: Buffer): string {
@@ -59,11 +60,13 @@ function checkLimits(depth: number, cases: number): void {
   );
 }
 
-function tidy({ name, outcome, message, file }: TestCase): TestCase {
+function tidy({ name, outcome, message, file, id, ...rest }: TestCase): TestCase {
   const clean = (text: string, limit: number) => readableText(shorten(text.trim(), limit));
   return {
     name: clean(name, NAME_LIMIT).replace(/\s+/g, ' '),
     outcome,
+    ...rest,
+    ...(id && { id: clean(id, NAME_LIMIT) }),
     ...(message?.trim() && { message: clean(message, MESSAGE_LIMIT) }),
     ...(file && { file: clean(file, NAME_LIMIT) }),
   };

@@ -1,6 +1,8 @@
-import { summarise } from '../logs/summary.ts';
+import { type Counts, summarise } from '../logs/summary.ts';
 import { type Attempt, flakesOf, mainAttempt, type Result } from '../results/attempt.ts';
 import type { Layout } from '../results/layout.ts';
+import { explanationAt } from '../verdict/failures-at.ts';
+import type { Point } from '../verdict/standing.ts';
 import { publicText } from './public-text.ts';
 import { buildPage } from './site-layout.ts';
 import type { ResultStatus } from './status.ts';
@@ -20,23 +22,30 @@ export function durationOf({ record, startedAt, endedAt }: Attempt): number | un
   return record ? Math.max(0, endedAt - startedAt) : undefined;
 }
 
-export function describeResult(layout: Layout, result: Result): ResultStatus {
+/** With its point, a failure is told by what its nearest passing ancestor does not print. */
+export function describeResult(layout: Layout, result: Result, point?: Point): ResultStatus {
+  if (point && result.state === 'fail') {
+    return describeAttempt(layout, result, mainAttempt(result), point);
+  }
   const status = described.get(result) ?? describeAttempt(layout, result, mainAttempt(result));
   described.set(result, status);
   return status;
 }
 
-export function describeAttempt(layout: Layout, result: Result, attempt: Attempt): ResultStatus {
+export function describeAttempt(
+  layout: Layout,
+  result: Result,
+  attempt: Attempt,
+  point?: Point,
+): ResultStatus {
   const { outcome, analysis, endedAt } = attempt;
-  const { errors, warnings, failedTests, errorLines, lastLines = [] } = analysis;
-  const lines = errorLines.length === 0 && outcome === 'fail' ? lastLines : errorLines;
+  const { errors, failedTests, errorLines } = errorsOf(attempt, point);
+  const counts = { errors, warnings: analysis.warnings, failedTests };
   return {
     outcome,
-    summary: summaryOf(attempt),
-    errors,
-    warnings,
-    failedTests,
-    errorLines: lines.map(({ line, text }) => ({ line, text: publicText(text) })),
+    summary: summaryOf(attempt, counts),
+    ...counts,
+    errorLines: errorLines.map(({ line, text }) => ({ line, text: publicText(text) })),
     endedAt,
     durationMs: durationOf(attempt),
     page: pageOfAttempt(layout, result, attempt),
@@ -44,10 +53,21 @@ export function describeAttempt(layout: Layout, result: Result, attempt: Attempt
   };
 }
 
-function summaryOf({ outcome, analysis, reason, exitCode }: Attempt): string {
+function errorsOf(attempt: Attempt, point?: Point) {
+  const { outcome, analysis, pruned } = attempt;
+  // Earlier versions kept the error lines of a pass too, and a failure's last lines apart.
+  if (outcome === 'pass') return { errors: 0, failedTests: 0, errorLines: [] };
+  if (outcome === 'fail' && point && !pruned) return explanationAt(point, attempt);
+  const { errorLines, lastLines = [] } = analysis;
+  return outcome === 'fail' && errorLines.length === 0
+    ? { ...analysis, errorLines: lastLines }
+    : analysis;
+}
+
+function summaryOf({ outcome, reason, exitCode }: Attempt, counts: Counts): string {
   if (reason) return publicText(reason);
   if (outcome === 'skip') return 'cannot be tested';
-  const isUnexplained = outcome === 'fail' && analysis.errors + analysis.failedTests === 0;
-  if (!isUnexplained) return summarise(analysis);
+  const isUnexplained = outcome === 'fail' && counts.errors + counts.failedTests === 0;
+  if (!isUnexplained) return summarise(counts);
   return exitCode ? `exit code ${exitCode}` : 'no error recognised';
 }

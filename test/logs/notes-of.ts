@@ -7,21 +7,22 @@ export function notesOf(log, only = undefined) {
   const said = new Map();
   const say = (text, key = said.size) => {
     if (!said.has(key)) said.set(key, { text, files: new Set() });
-    const note = said.get(key);
+    const note = Object.assign(said.get(key), { isRetracted: false });
     return {
       explain(line, message = line.text.trim()) {
         note.message ??= message;
       },
+      retract: () => Object.assign(note, { isRetracted: true }),
       names: (file) => file && note.files.add(file),
     };
   };
-  const notesFor = ({ name }, _stream, claim) => {
+  const notesFor = ({ name }) => {
     const found = (text, file) => {
       const finding = say(`${name}: ${text}`, `${name}: ${text}`);
       finding.names(file);
       return finding;
     };
-    const notes = {
+    return {
       failed: ({ id, file }) => found(`failed ${id}`, file),
       passed: ({ id }) => found(`passed ${id}`),
       flaky: ({ id }) => found(`flaky ${id}`),
@@ -32,14 +33,16 @@ export function notesOf(log, only = undefined) {
       echo() {},
       claim() {},
     };
-    const claiming = ([key, note]) => [key, (...args) => claim() ?? note(...args)];
-    return Object.fromEntries(Object.entries(notes).map(claiming));
   };
-  const read = runReaders({ notesFor }, only);
+  const { read, end } = runReaders({ notesFor }, only);
   const splitter = splitLines({ piece: (bytes, number) => read(readableBytes(bytes), number) });
   splitter.write(Buffer.from(log));
   splitter.end();
+  end();
   const spell = ({ text, message, files }) =>
     [text, message, [...files].join(' ')].filter(Boolean).join(' | ');
-  return [...said.values()].map((note) => `${spell(note)}\n`).join('');
+  return [...said.values()]
+    .filter((note) => !note.isRetracted)
+    .map((note) => `${spell(note)}\n`)
+    .join('');
 }

@@ -1,0 +1,142 @@
+import { fileOfFrame } from '../frames.ts';
+import { isForeign } from '../named-files.ts';
+import { detach } from '../readable-text.ts';
+import type { Finding, Line, Reader } from '../reader.ts';
+
+const ID = String.raw`[^\s:]+::[^\s[]+(?:\[.*?\](?= |$))?`;
+const OUTCOME = 'PASSED|FAILED|ERROR|RERUN|SKIPPED|XFAIL|XPASS';
+const VERBOSE = new RegExp(`^(${ID})(?: <- \\S+)? (${OUTCOME})\\b`);
+const LISTED = new RegExp(
+  String.raw`^(?:\[gw\d+\] (?:\[ *\d+%\] )?)?(${OUTCOME}) (${ID})(?: - (.*))?`,
+);
+const TITLE = /^_+ (?:ERROR at \w+ of |\[doctest\] |(ERROR collecting ))?(.*[^\s_].*?) _+$/;
+const CONFTEST = /^ImportError while loading conftest/;
+const LAST = /^(?:=+ )?(?:\d+ [a-z]+|no tests ran)(?:, \d+ [a-z ]+)* in [\d.]+ ?s/;
+
+/** The report of one failure. Only the summary below all of them gives the test's whole name. */
+interface Report {
+  title: Line;
+  name: string;
+  isOfCollection: boolean;
+  why?: Line;
+  files: string[];
+}
+
+const REPORT_LIMIT = 10_000;
+
+export const pytest: Reader = {
+  name: 'pytest',
+  cues: [
+    /\.py::/,
+    /^(?:=+|!+|_+) /,
+    /^(?:FAILED|ERROR) \S/,
+    /^(?:\d+ (?:failed|passed|error|skipped|deselected|xfailed|warning)|no tests ran)/,
+    /^[.FEsxXR]+ +\[ *\d+%\]/,
+    CONFTEST,
+  ],
+  start(notes) {
+    const reports = new Map<string, Report[]>();
+    const retried = new Set<string>();
+    const fresh = { count: 0, inReports: false, isCut: false, isAllRun: false, isBegun: false };
+    const run = { ...fresh };
+    let report: Report | undefined;
+    let wasWhy = false;
+    const copy = (line: Line) => ({ ...line, text: detach(line.text) });
+
+    function detail(finding: Finding, { why, files }: Report): void {
+      if (why) finding.explain(why, why.text.slice(1));
+      for (const file of files) finding.names(file);
+    }
+
+    function endRun(hasLastLine = false): void {
+      for (const one of [...reports.values()].flat()) {
+        const { title, name, why, files } = one;
+        if (one.isOfCollection) {
+          const cause = why?.text.slice(1).trim() ?? 'cannot be collected';
+          detail(notes.fault('compile', { cause, file: files.at(-1) ?? name }, why ?? title), one);
+          run.isCut = true;
+        } else {
+          const inFile = name.replace(/^[^[]*/, (path) => path.replaceAll('.', '::'));
+          const file = files.find((path) => /test[^/]*$/.test(path) && !/conftest/.test(path));
+          detail(notes.failed({ id: file ? `${file}::${inFile}` : inFile }, title), one);
+        }
+      }
+      for (const id of retried) notes.flaky({ id });
+      if (run.isBegun) notes.ended(!run.isCut && (hasLastLine || run.isAllRun) ? 'whole' : 'cut');
+      Object.assign(run, fresh);
+      reports.clear();
+      retried.clear();
+      report = undefined;
+    }
+    notes.atEnd(endRun);
+
+    function readOutcome(line: Line, outcome: string, id: string, message?: string): void {
+      const test = { id, file: id.slice(0, id.indexOf('::')) };
+      run.isBegun = true;
+      notes.claim();
+      if (outcome === 'PASSED') notes.passed(test);
+      if (outcome === 'RERUN' && retried.size < REPORT_LIMIT) retried.add(detach(id));
+      if (outcome !== 'FAILED' && outcome !== 'ERROR') return;
+      retried.delete(id);
+      const finding = notes.failed(test, line);
+      const name = id.slice(test.file.length + 2).replace(/^[^[]*/, (p) => p.replaceAll('::', '.'));
+      const own = reports.get(name)?.shift();
+      if (own) detail(finding, own);
+      if (message) finding.explain(line, message);
+    }
+
+    function readReport(line: Line, into: Report): void {
+      const { text } = line;
+      const isWhy = /^E(?: |$)/.test(text);
+      // A syntax error is shown with its source first; of chained exceptions, the last counts.
+      const isFirst = into.isOfCollection ? /^E {3}\S/.test(text) && !wasWhy : !wasWhy;
+      if (isWhy && isFirst && text.trim() !== 'E') into.why = copy(line);
+      wasWhy = isWhy && (wasWhy || isFirst);
+      const file = fileOfFrame(isWhy ? text.slice(1) : text);
+      if (file && !isForeign(file) && into.files.length < 20) into.files.push(detach(file));
+    }
+
+    return (line) => {
+      const text = line.text.trimEnd();
+      const title = (run.inReports && text.startsWith('_') && TITLE.exec(text)) || undefined;
+      if (LAST.test(text)) {
+        if (/failed|error/.test(text)) notes.echo(line);
+        run.isBegun = true;
+        endRun(true);
+      } else if (/^=+ .* =+$/.test(text)) {
+        const isOwn = / (?:FAILURES|ERRORS|PASSES|\w+ summary.*|test session starts) =/.test(text);
+        if (text.includes('session starts') && !run.inReports) endRun();
+        if (isOwn) run.inReports = / (?:FAILURES|ERRORS) =/.test(text);
+        run.isBegun ||= isOwn;
+        report = undefined;
+      } else if (title || CONFTEST.test(text)) {
+        const name = detach(title?.[2] ?? 'conftest.py');
+        report = { title: copy(line), name, isOfCollection: !title || !!title[1], files: [] };
+        if (run.count++ < REPORT_LIMIT) reports.set(name, [...(reports.get(name) ?? []), report]);
+        notes.claim(report.isOfCollection ? 'fault' : 'test');
+      } else if (/^!{3,} /.test(text)) {
+        run.isCut = run.isBegun;
+        if (run.isBegun) notes.echo(line);
+      } else if (run.inReports || report) {
+        notes.claim();
+        if (/^-+ Captured /.test(text)) report = undefined;
+        if (report) readReport(line, report);
+      } else {
+        const [, id, outcome] = VERBOSE.exec(text) ?? [];
+        const [, listed, listedId, message] = LISTED.exec(text) ?? [];
+        if (id && outcome) readOutcome(line, outcome, id);
+        else if (listed && listedId && /^\S+\.\w+::/.test(listedId))
+          readOutcome(line, listed, listedId, message);
+        else if (/^ERROR \S+(?: - |$)/.test(text) && run.count > 0) notes.echo(line);
+        else if (/^\S+\.py::/.test(text)) notes.claim();
+        else if (/^[.FEsxXR]+ +\[ *\d+%\]$/.test(text)) {
+          // With -qq there is no last line.
+          if (run.isAllRun) endRun();
+          run.isBegun = true;
+          run.isAllRun = text.endsWith('[100%]');
+        }
+      }
+      return run.inReports || report !== undefined;
+    };
+  },
+};

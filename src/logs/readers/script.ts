@@ -1,0 +1,69 @@
+// Tests as home-made runners report them.
+import { createTrail } from '../frames.ts';
+import type { Line, Reader } from '../reader.ts';
+import { stableMessage, stableName } from '../stable-text.ts';
+
+const FAILED = /^\s*(?:FAIL(?:ED)?:?|\[ ?FAIL(?:ED)? ?\]:?)\s+(.+)/s;
+const PASSED = /^\s*(?:PASS(?:ED)?:?|\[ ?(?:PASS(?:ED)?|OK) ?\]:?|(?:ok|OK):?)\s+(.+)/s;
+const LAST_WORD = /[\s.:]\[?(FAIL(?:ED)?|PASS(?:ED)?|ok|OK)\]?$/;
+
+const WHOLE = '(?:[Bb]uild|BUILD|[Cc]ompilation|make|[Tt]ests?|TESTS?|[Cc]hecks?)';
+const GIVES_UP = new RegExp(
+  String.raw`^(?:(?:[Ee]rror|ERROR|FAIL|FAILED): )?(?:[Ss]ome |SOME |[Tt]he |\d+(?:(?: of |/)\d+)? )?${WHOLE} (?:failed|FAILED)(?:[.!]?$| in \d)|^(?:Result: )?FAIL(?:ED)?$`,
+);
+/** A runner that counts its failures does not stop at the first. */
+const COUNT =
+  /^(?:# )?FAIL(?:ED|URES)?:? +\(?(\d+)(?:\/| of | test|$)|^(?:[\w ]{1,20}: )?\d+ (?:tests?|checks?|passed), (?:\d+ passed, )?(\d+) fail(?:ed|ures?)\.?$/;
+
+/** What follows a test's name on its line, and may change while the test stays the same. */
+const REMARK =
+  /(?:: | - | \(| \.\.\. )(?=.*(?:xpected|\bgot\b|\bwant|ssert|rror|xception|[!=]=|\bline \d|\bexit|\btimed out))/;
+const VALUES = /xpected|\bgot\b|\bwant|[!=]=/;
+
+export const script: Reader = {
+  name: 'script',
+  isFallback: true,
+  cues: [/FAIL|PASS|\.\.\. ?(?:ok|OK)| failed|\d failure/, /^\s*(?:ok|OK|\[ ?OK)\b/],
+  start(notes) {
+    const trail = createTrail((text) => /^\s+\S/.test(text));
+
+    function readTest(line: Line, said: string, hasFailed: boolean): boolean {
+      const remark = REMARK.exec(said);
+      const name = said.slice(0, remark?.index);
+      const id = VALUES.test(name) ? stableMessage(name) : stableName(name);
+      if (!/\p{L}/u.test(id)) return trail.end();
+      if (!hasFailed) {
+        notes.passed({ id });
+        return trail.end();
+      }
+      const finding = notes.failed({ id }, line);
+      if (remark && remark[0] !== ' (')
+        finding.explain(line, said.slice(remark.index + remark[0].length));
+      for (const [file] of said.matchAll(/(?<![\w./-])[\w./-]+\.[a-z]{1,4}\b/g))
+        finding.names(file);
+      return trail.begin(finding);
+    }
+
+    return (line) => {
+      const text = line.text.trimEnd();
+      const count = COUNT.exec(text);
+      if (count) {
+        if (Number(count[1] ?? count[2]) > 0) notes.echo(line);
+        notes.ended('whole');
+        return trail.end();
+      }
+      if (GIVES_UP.test(text)) {
+        notes.echo(line);
+        return trail.end();
+      }
+      const failed = FAILED.exec(text)?.[1];
+      const first = failed ?? PASSED.exec(text)?.[1];
+      if (first) return readTest(line, first, failed !== undefined);
+      const last = LAST_WORD.exec(text);
+      if (!last) return trail.read(line);
+      let end = last.index;
+      while (end > 0 && ' \t.:'.includes(text[end - 1] as string)) end--;
+      return readTest(line, text.slice(0, end).trim(), last[1]?.[0] === 'F');
+    };
+  },
+};

@@ -1,0 +1,91 @@
+import { fileOfFrame } from '../frames.ts';
+import type { Finding, Line, Reader } from '../reader.ts';
+import { PLAN, readPoint } from '../tap-point.ts';
+
+const NO_REASON =
+  /^# *(?:Failed test|at \S|\(in test file|in test file|\(from function|Looks like)/;
+
+export const tap: Reader = {
+  name: 'tap',
+  cues: [/^\s*(?:not ok\b|ok(?: \d| -|$)|# Subtest|Bail out!)/, /^(?:1\.\.\d|TAP version )/],
+  start(notes) {
+    /** By depth: the names that `# Subtest` has announced, and whether a test there has failed. */
+    const names: (string | undefined)[] = [];
+    const hasFailed: boolean[] = [];
+    const fresh = { ran: 0, planned: -1, isCut: false, hasVersion: false };
+    const run = { ...fresh };
+    let finding: Finding | undefined;
+    let inYaml = false;
+    let wantsWhy = false;
+
+    function endRun(): void {
+      notes.ended(run.isCut || run.ran < run.planned ? 'cut' : 'whole');
+      Object.assign(run, fresh);
+    }
+
+    function readDetail(line: Line, text: string, into: Finding): void {
+      notes.claim();
+      const [, key, value = ''] = /^(\w+): (.*)/s.exec(text) ?? [];
+      const isWhy = key === 'error' || key === 'message';
+      const isBlock = /^[|>]/.test(value);
+      if (wantsWhy) into.explain(line);
+      else if (isWhy && !isBlock) into.explain(line, value.replace(/^(['"])(.*)\1$/s, '$2'));
+      else if (!inYaml && !NO_REASON.test(text)) into.explain(line, text.replace(/^# */, ''));
+      wantsWhy = isWhy && isBlock;
+      const file =
+        fileOfFrame(text.replace(/^at: /, 'at ')) ?? /in test file (\S+),/.exec(text)?.[1];
+      if (file) into.names(file);
+    }
+
+    return (line) => {
+      const text = line.text.trim();
+      const depth = Math.min(line.text.search(/\S/) >> 2, 64);
+      if (finding && (inYaml || text === '---')) {
+        inYaml = text !== '...' && line.text.startsWith(' ');
+        if (inYaml) readDetail(line, text, finding);
+        if (inYaml || text === '...') return true;
+      }
+      const point = readPoint(text);
+      const announced = /^# Subtest: (.*)/.exec(text)?.[1];
+      if (point && (point.number || /^not ok|^ok -/.test(text))) {
+        // tape has no subtests, and names a group of checks in a comment.
+        const isTape = run.hasVersion && !/^(?:not )?ok \d+ - /.test(text);
+        const title = isTape ? notes.recent().findLast((one) => /^# /.test(one.text)) : undefined;
+        if (title || !isTape) names[65] = title?.text.slice(2);
+        const id = [names[65], ...names.slice(0, depth), point.name].filter(Boolean).join(' › ');
+        const isParent = hasFailed.splice(depth + 1).includes(true);
+        names[depth] = finding = undefined;
+        notes.claim();
+        if (point.outcome === 'pass') notes.passed({ id });
+        if (point.outcome === 'fail') {
+          hasFailed[depth] = true;
+          // Node reports a file that fails as a whole under its path.
+          run.isCut ||= !isParent && /\.[cm]?[jt]s$/.test(id);
+          if (!isParent) finding = notes.failed({ id, retest: point.name }, line);
+        }
+        if (depth === 0 && ++run.ran === run.planned) endRun();
+      } else if (announced) {
+        // Test::More and Node announce it outside the subtest's indent, and node-tap once did inside.
+        names[depth] = announced;
+        finding = undefined;
+        notes.claim();
+      } else if (text.startsWith('Bail out!')) {
+        notes.fault('other', { cause: text }, line);
+        run.isCut = true;
+        endRun();
+      } else if (PLAN.test(line.text) || line.text.startsWith('TAP version ')) {
+        if (run.ran > 0 && run.planned >= 0) endRun();
+        if (text.startsWith('TAP')) run.hasVersion = true;
+        else run.planned = Number(PLAN.exec(text)?.[1]);
+        if (run.ran > 0 && run.planned >= 0) endRun();
+        finding = undefined;
+      } else if (
+        finding &&
+        (line.text.startsWith('  ') || (text.startsWith('#') && !run.hasVersion))
+      ) {
+        readDetail(line, text, finding);
+      } else finding = undefined;
+      return finding !== undefined;
+    };
+  },
+};

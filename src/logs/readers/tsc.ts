@@ -1,0 +1,15 @@
+import type { Reader } from '../reader.ts';
+
+const DIAGNOSTIC =
+  /^(?:([^\s(][^(]*)\(\d+,\d+\): |((?:[A-Z]:)?[^\s:][^:]*):\d+:\d+ - )?error (TS\d+: .*)/s;
+
+export const tsc: Reader = {
+  name: 'tsc',
+  cues: [/error TS\d/, /^Found \d+ errors?\b/],
+  start: (notes) => (line) => {
+    const [, plain, pretty, cause] = DIAGNOSTIC.exec(line.text) ?? [];
+    if (cause) notes.fault('compile', { cause, file: plain ?? pretty }, line);
+    else if (line.text.startsWith('Found ')) notes.echo(line);
+    return false;
+  },
+};

@@ -1,0 +1,31 @@
+import { hashOf } from './key-table.ts';
+
+const SEPARATORS = /(?:\.(?:py|[cm]?[jt]sx?)\b|\(\)|[\s.:/#›>$])+/g;
+
+/** One spelling for `tests/a.py::B::c` and `tests.a.B › c`. Parameters in brackets stay as they are. */
+export function plainName(id: string): string {
+  const bracket = id.indexOf('[');
+  if (bracket < 0) return id.replace(SEPARATORS, ' ').trim();
+  return id.slice(0, bracket).replace(SEPARATORS, ' ').trimStart() + id.slice(bracket);
+}
+
+export const testKey = (id: string) => hashOf(plainName(id));
+
+/** Real names have fewer words, and each one more is a further copy of the name. */
+const WORD_LIMIT = 40;
+
+/** The plain name, and then the same without each leading word in turn. */
+export function endingsOf(id: string): string[] {
+  const name = plainName(id);
+  const endings = [name];
+  for (let at = name.indexOf(' '); at >= 0 && endings.length < WORD_LIMIT; ) {
+    endings.push(name.slice(at + 1));
+    at = name.indexOf(' ', at + 1);
+  }
+  return endings;
+}
+
+/** The keys of the tests that this one may be a subtest of. */
+export function parentKeys(id: string): number[] {
+  return [...id.matchAll(/\/| [›>] /g)].map(({ index }) => testKey(id.slice(0, index)));
+}

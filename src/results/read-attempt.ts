@@ -1,0 +1,116 @@
+// What an attempt's files say. It is read when first asked for, so no record needs migrating.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { readingFromRecord } from '../logs/analyse-log.ts';
+import type { LogAnalysis } from '../logs/analysis.ts';
+import type { Baseline } from '../logs/explain.ts';
+import { createShapeFinder } from '../logs/find-shapes.ts';
+import { createBuildReader } from '../logs/read-build.ts';
+import { parseReading, type Reading } from '../logs/reading.ts';
+import type { Attempt, Result } from './attempt.ts';
+import { testReportName } from './layout.ts';
+import { readResults } from './read-files.ts';
+import { readLog } from './read-log.ts';
+import { cached } from './reading-cache.ts';
+import type { ResultStore } from './store.ts';
+
+export interface StoredAttempt {
+  store: ResultStore;
+  result: Result;
+  attempt: Attempt;
+}
+
+/** The name under which the results file of a named test is kept. */
+export const namedTestReportName = (name: string) => `test-${name}.results.txt`;
+
+export const rootsOf = (home: Home) => [join(home.root, 'build'), home.root];
+
+/** By the analysis, which stays the same object when an attempt is amended. */
+const readings = new WeakMap<LogAnalysis, Reading>();
+
+/** Spares a build that has just been read a second pass. */
+export function rememberReading(analysis: LogAnalysis, reading: Reading): void {
+  readings.set(analysis, reading);
+}
+
+export function readingOf(stored: StoredAttempt): Reading {
+  const { analysis } = stored.attempt;
+  const reading = readings.get(analysis) ?? readAttempt(stored);
+  // Passes are many, and seldom asked about twice in a row.
+  if (reading.hasFailed || reading.passed.size < 1000) readings.set(analysis, reading);
+  else keepBriefly(analysis, reading);
+  return reading;
+}
+
+const brieflyKept: LogAnalysis[] = [];
+
+function keepBriefly(analysis: LogAnalysis, reading: Reading): void {
+  if (readings.has(analysis)) return;
+  readings.set(analysis, reading);
+  if (brieflyKept.push(analysis) > 40) readings.delete(brieflyKept.shift() as LogAnalysis);
+}
+
+/** Undefined where the log is gone. */
+function logOf({ store, result, attempt }: StoredAttempt) {
+  if (attempt.pruned) return undefined;
+  const main = result.attempts.find(({ number }) => number === attempt.number) ?? attempt;
+  const path = store.pathOf(store.layout.log(result, main));
+  const size = fs.statSync(path, { throwIfNoEntry: false })?.size;
+  const key = [store.layout.folder, result.id, attempt.number, attempt.endedAt, size];
+  return size === undefined ? undefined : { path, size, key };
+}
+
+function readAttempt(stored: StoredAttempt): Reading {
+  const { store, result, attempt } = stored;
+  const { outcome, exitCode, testReport, namedTests = [] } = attempt;
+  const facts = { hasFailed: outcome === 'fail', exitCode, roots: rootsOf(store.home) };
+  const fileOf = (name: string) =>
+    store.pathOf(store.layout.attemptFile(result.id, attempt.number, name));
+  const reports = [
+    ...(testReport ? [{ step: undefined, path: fileOf(testReportName('junit')) }] : []),
+    ...namedTests.map(({ name }) => ({ step: name, path: fileOf(namedTestReportName(name)) })),
+  ];
+  const sizeOf = (path: string) => fs.statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  try {
+    const log = logOf(stored);
+    if (log) {
+      return cached(store.home, {
+        key: log.key,
+        bytes: reports.reduce((sum, { path }) => sum + sizeOf(path), log.size),
+        parse: parseReading,
+        compute() {
+          const results = reports.flatMap(({ step, path }) => {
+            const parsed = readResults(path);
+            return parsed ? [{ ...parsed, step }] : [];
+          });
+          return readLog(log.path, createBuildReader({ ...facts, results }));
+        },
+      });
+    }
+  } catch (error) {
+    // The attempt counts even if its files cannot be read.
+    if (!(error as NodeJS.ErrnoException).code) throw error;
+  }
+  const results = testReport && [{ format: 'junit' as const, cases: testReport.failures }];
+  return readingFromRecord(attempt.analysis, { ...facts, results });
+}
+
+export const hasLog = (stored: StoredAttempt) => logOf(stored) !== undefined;
+
+/** A passing attempt, as what a failing one is compared with. */
+export function baselineOf(stored: StoredAttempt): Baseline {
+  const { digest, failures } = stored.attempt.analysis;
+  return {
+    hasFailure: (key) => (!digest || failures !== undefined) && readingOf(stored).failed.has(key),
+    shapesAmong(wanted) {
+      const log = logOf(stored);
+      if (!log) return new Set();
+      const compute = () => [...readLog(log.path, createShapeFinder(wanted))];
+      const key = [log.key, wanted];
+      return new Set(
+        cached(stored.store.home, { key, bytes: log.size, compute, parse: JSON.parse }),
+      );
+    },
+  };
+}

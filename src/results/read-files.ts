@@ -1,0 +1,57 @@
+// Reads a build from its files alone, with no home and no git.
+import fs from 'node:fs';
+import { BadValue, unlessMissing } from '../host/errors.ts';
+import type { TestResults } from '../logs/analysis.ts';
+import { type Baseline, type Explanation, explain } from '../logs/explain.ts';
+import type { Failure } from '../logs/failure.ts';
+import { createShapeFinder } from '../logs/find-shapes.ts';
+import { type Observation, observeIn } from '../logs/observe.ts';
+import { type BuildFacts, createBuildReader } from '../logs/read-build.ts';
+import type { Reading } from '../logs/reading.ts';
+import { parseTestResults } from '../logs/test-results.ts';
+import { readLog } from './read-log.ts';
+
+export interface BuildFiles extends Omit<BuildFacts, 'results'> {
+  log: string;
+  /** What the build wrote to `$1`. It may be missing. */
+  results?: string | undefined;
+  /** The log of a build that passed. What that prints too is not the error. */
+  passingLog?: string | undefined;
+}
+
+export interface ReadBuild extends Explanation {
+  reading: Reading;
+  /** What this build says of a failure of any build. */
+  observe(failure: Failure): Observation;
+}
+
+export function readBuildFiles({ log, results, passingLog, ...facts }: BuildFiles): ReadBuild {
+  const parsed = results === undefined ? undefined : readResults(results);
+  const reading = readLog(log, createBuildReader({ ...facts, results: parsed && [parsed] }));
+  let passing: Reading | undefined;
+  const baseline: Baseline | undefined = passingLog
+    ? {
+        hasFailure(key) {
+          passing ??= readLog(passingLog, createBuildReader({ exitCode: 0, roots: facts.roots }));
+          return passing.failed.has(key);
+        },
+        shapesAmong: (wanted) => readLog(passingLog, createShapeFinder(wanted)),
+      }
+    : undefined;
+  return {
+    ...explain(reading, baseline),
+    reading,
+    observe: (failure) => observeIn(reading, failure),
+  };
+}
+
+/** Undefined where the file is missing, past a limit or of no known format. */
+export function readResults(path: string): TestResults | undefined {
+  const bytes = unlessMissing(() => fs.readFileSync(path));
+  try {
+    return bytes && parseTestResults(bytes);
+  } catch (error) {
+    if (error instanceof BadValue) return undefined;
+    throw error;
+  }
+}

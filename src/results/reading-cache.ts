@@ -1,0 +1,48 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import type { Home } from '../config/home.ts';
+import { writeAtomically } from '../host/atomic-write.ts';
+import { digest } from '../host/digest.ts';
+
+/** To be raised when a log would be read otherwise than before. */
+const VERSION = 1;
+
+/** A smaller log is read again faster than what it says is stored and read back. */
+const WORTH_CACHING_BYTES = 64 * 1024;
+
+/** Far more than the open searches of a home look at. */
+const ENTRY_LIMIT = 1000;
+
+export interface Cached<T> {
+  /** All that the value depends on. */
+  key: unknown[];
+  /** How much `compute` would read. */
+  bytes: number;
+  compute(): T;
+  parse(text: string): T;
+}
+
+/** Remembers what was read from a large log. A reader may have no right to the cache. */
+export function cached<T>(home: Home, { key, bytes, compute, parse }: Cached<T>): T {
+  if (bytes < WORTH_CACHING_BYTES) return compute();
+  const folder = join(home.cache, 'readings');
+  const path = join(folder, digest([VERSION, key]));
+  try {
+    return parse(fs.readFileSync(path, 'utf8'));
+  } catch {
+    const value = compute();
+    try {
+      writeAtomically(path, JSON.stringify(value), home);
+      dropOldest(folder);
+    } catch {}
+    return value;
+  }
+}
+
+function dropOldest(folder: string): void {
+  const paths = fs.readdirSync(folder).map((name) => join(folder, name));
+  if (paths.length <= ENTRY_LIMIT) return;
+  const dated = paths.map((path) => ({ path, time: fs.statSync(path).mtimeMs }));
+  dated.sort((a, b) => b.time - a.time);
+  for (const { path } of dated.slice(ENTRY_LIMIT * 0.9)) fs.rmSync(path, { force: true });
+}
