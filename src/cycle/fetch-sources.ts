@@ -3,9 +3,10 @@ import { basename, join } from 'node:path';
 import { claimsOf } from '../build/slot.ts';
 import type { Project } from '../config/project.ts';
 import type { Module } from '../config/targets.ts';
-import { fetchRemotes } from '../git/fetch.ts';
+import { fetchRemotes, setRemoteHead } from '../git/fetch.ts';
 import { makeClone } from '../git/make-clone.ts';
-import { gitDirOf, refuseWorkingClone } from '../git/open-repository.ts';
+import { isClone, openClone, refuseWorkingClone } from '../git/open-repository.ts';
+import { asideOf, gitDirOf } from '../git/place.ts';
 import { pointOriginAt } from '../git/remotes.ts';
 import { credentialsIn } from '../host/credentials.ts';
 import { removeTree } from '../host/remove-tree.ts';
@@ -33,15 +34,22 @@ export async function openSources(
   const { project, troubles } = context;
   const sources: Source[] = [];
   for (const module of project.modules) {
+    if (gitDirOf(asideOf(module.clone))) {
+      const { putBackAfterCrash } = await import('../git/tree/set-aside.ts');
+      await putBackAfterCrash(await openClone(module.clone));
+    }
     const isNew = module.declared !== undefined && (await lacksClone(project, module));
     if (isNew && !(await troubles.attempt(subjectOf(module), () => cloneModule(module, context))))
       continue;
     const source = await openSource(module);
     troubles.secrets.push(...source.remotes.flatMap((remote) => credentialsIn(remote.url)));
+    if (source.remotes.some((remote) => remote.isPromisor))
+      source.clone.timeoutMs = project.settings.fetchTimeout;
     // Before the fetch, which would prune such a clone's own tags.
     await refuseWorkingClone(source.clone);
-    if (!isNew) await Promise.all([fetchSource(source, context), meanwhile?.()]);
+    const [head] = isNew ? [] : await Promise.all([fetchSource(source, context), meanwhile?.()]);
     await readRefs(project.home, source);
+    if (head) await followDefaultBranch(source, head, context);
     sources.push(source);
   }
   const subjects = project.modules.map(subjectOf);
@@ -51,10 +59,11 @@ export async function openSources(
   return sources;
 }
 
-/** A failure is trouble, and leaves the known refs to be built. */
-export async function fetchSource(source: Source, context: FetchContext): Promise<void> {
+/** A failure is trouble, and leaves the known refs to be built. Returns upstream's default branch. */
+export async function fetchSource(source: Source, context: FetchContext) {
   const { project, troubles, signal } = context;
-  if (!context.fetch) return;
+  if (!context.fetch) return undefined;
+  let head: string | undefined;
   await troubles.attempt(subjectOf(source.module), async () => {
     const clone = { ...source.clone, signal };
     if (source.module.declared) {
@@ -64,8 +73,21 @@ export async function fetchSource(source: Source, context: FetchContext): Promis
         await addressOf(source.module, context),
       );
     }
-    await fetchRemotes(clone, source.remotes, project.settings.fetchTimeout);
+    head = await fetchRemotes(clone, source.remotes, project.settings.fetchTimeout);
   });
+  return head;
+}
+
+async function followDefaultBranch(source: Source, head: string, context: FetchContext) {
+  const [remote] = source.remotes;
+  const branch = source.allRefs.find(
+    (ref) => ref.kind === 'branch' && ref.name === `${remote?.name}/${head}`,
+  );
+  if (!remote || remote.keepsHead || !branch || (branch.isDefault && !branch.isGuess)) return;
+  await context.troubles.attempt(subjectOf(source.module), () =>
+    setRemoteHead(source.clone, remote.name, head),
+  );
+  await readRefs(context.project.home, source);
 }
 
 async function addressOf({ name, declared }: Module, { project, signal }: FetchContext) {
@@ -76,9 +98,9 @@ async function addressOf({ name, declared }: Module, { project, signal }: FetchC
 
 const claimOf = ({ home }: Project, module: Module) => join(claimsOf(home), basename(module.clone));
 
-/** A clone that firstbad made, and a build has since wrecked, is made again. */
+/** A clone that firstbad made, and that has since been wrecked, is made again. */
 async function lacksClone(project: Project, module: Module): Promise<boolean> {
-  if (!gitDirOf(module.clone) && fs.existsSync(claimOf(project, module)))
+  if (!isClone(module.clone) && fs.existsSync(claimOf(project, module)))
     await removeTree(module.clone);
   return !fs.existsSync(module.clone);
 }

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
-import { claimedTrees, endOrphanedBuilds, vacateOrphanedSlots } from '../build/slot.ts';
+import { claimedTrees, endOrphanedBuilds } from '../build/slot.ts';
 import type { Home } from '../config/home.ts';
-import { gitDirOf } from '../git/open-repository.ts';
+import { isClone } from '../git/open-repository.ts';
+import { asideOf, gitDirOf } from '../git/place.ts';
 import { clearRemains } from '../git/stale-locks.ts';
 import { endFamily } from '../host/processes.ts';
 import { removeTree } from '../host/remove-tree.ts';
@@ -22,10 +23,10 @@ export async function recover(home: Home, tokens: string[]): Promise<void> {
     ...claimedTrees(home).map((name) => name.replace(/^build\.\d+/, 'build')),
   ]);
   for (const name of clones) {
-    const gitDir = gitDirOf(join(home.root, name));
+    const folder = join(home.root, name);
+    const gitDir = isClone(folder) && (gitDirOf(asideOf(folder)) ?? gitDirOf(folder));
     if (gitDir) clearRemains(gitDir);
   }
-  await vacateOrphanedSlots(home);
   await removeTree(home.scratch);
   await removeTree(join(home.out, LIVE_FOLDER));
   forgetSettled(home);

@@ -21,6 +21,8 @@ export function unattendedEnvironment(): NodeJS.ProcessEnv {
     LC_ALL: 'C',
     GIT_TERMINAL_PROMPT: '0',
     GIT_NO_REPLACE_OBJECTS: '1',
+    // No such file can exist; an empty one would earn a warning.
+    GIT_GRAFT_FILE: '/dev/null/none',
     GCM_INTERACTIVE: 'never',
     SSH_ASKPASS: undefined,
     SSH_ASKPASS_REQUIRE: 'never',
@@ -33,6 +35,10 @@ export function unattendedEnvironment(): NodeJS.ProcessEnv {
  */
 export const FIXED_CONFIGURATION = [
   'core.hooksPath=/dev/null',
+  // Hooks that the configuration itself defines, for the events that our commands can cause.
+  ...'post-checkout post-index-change pre-auto-gc pre-push reference-transaction'
+    .split(' ')
+    .map((event) => `hook.${event}.enabled=false`),
   'core.fsmonitor=false',
   'core.autocrlf=false',
   'core.eol=lf',

@@ -1,35 +1,85 @@
-import { Trouble } from '../host/errors.ts';
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { Trouble, unlessMissing } from '../host/errors.ts';
 import type { Clone } from './open-repository.ts';
-import type { Remote } from './remotes.ts';
-import { GitFailure, git, linesOf } from './run-git.ts';
+import { presentPlace } from './place.ts';
+import { type Remote, refspecsOf } from './remotes.ts';
+import { GitFailure, type GitOptions, git, LOCAL_LIMIT_MS, linesOf } from './run-git.ts';
 import { clearingLocks } from './stale-locks.ts';
-import { besideNewTrees } from './tree-making.ts';
 
 // Not --quiet: it also hides why a ref could not be updated.
 const FETCH = [
-  ...['fetch', '--force', '--prune', '--tags'],
+  ...['fetch', '--force', '--prune', '--refmap='],
   ...['--no-recurse-submodules', '--no-auto-gc', '--no-write-fetch-head'],
 ];
+// Matches no ref, but makes the server list HEAD. To ask apart would double an idle cycle's traffic.
+const ASK_FOR_HEAD = 'HEAD*-none:refs/firstbad/none/*';
+const HEAD_TARGET = /(?: HEAD symref-target:|symref=HEAD:)refs\/heads\/(\S+)/;
 
-/** Makes the clone's branches and tags those of its remotes. One that is down holds up no other. */
-export async function fetchRemotes(clone: Clone, remotes: Remote[], timeoutMs: number) {
+let fetches = 0;
+
+/** Rises whenever a clone's refs may have changed. */
+export const fetchCount = (): number => fetches;
+
+/**
+ * Makes the clone's branches and tags those of its remotes. One that is down holds up no other.
+ * Returns the first remote's default branch, if it tells.
+ */
+export async function fetchRemotes(
+  clone: Clone,
+  remotes: Remote[],
+  timeoutMs: number,
+  more?: NodeJS.ProcessEnv,
+) {
   // With several remotes, each would prune the tags of the others.
-  const pruning = remotes.length === 1 ? ['--prune-tags'] : [];
+  const tags = remotes.length === 1 ? ['+refs/tags/*:refs/tags/*'] : [];
   const failures: string[] = [];
+  const trace = join(presentPlace(clone).gitDir as string, 'firstbad-trace');
+  let head: string | undefined;
+  let cause: GitFailure | undefined;
   // The first remote comes last, so that its tag wins where two have the same name.
-  for (const { name } of remotes.toReversed()) {
-    const args = ['-c', 'fetch.pruneTags=false', ...FETCH, ...pruning, '--', name];
+  for (const remote of remotes.toReversed()) {
+    const refspecs = [...refspecsOf(remote), ...tags, ASK_FOR_HEAD];
+    const env = { ...more, GIT_TRACE_PACKET: trace, GIT_TRACE_BARE: '1' };
+    // Git appends, and a killed cycle leaves the file.
+    if (fs.existsSync(trace)) fs.unlinkSync(trace);
     try {
-      await clearingLocks(clone.gitDir, () =>
-        besideNewTrees(() => git(clone, args, { timeoutMs })),
-      );
+      await fetchRefs(clone, remote.name, refspecs, { flags: ['--tags'], timeoutMs, env });
+      head = HEAD_TARGET.exec(unlessMissing(() => fs.readFileSync(trace, 'utf8')) ?? '')?.[1];
     } catch (error) {
       if (!(error instanceof GitFailure)) throw error;
-      failures.push(`${name}: ${error.message}`);
+      cause = error;
+      failures.push(`${remote.name}: ${error.message}`);
+    } finally {
+      unlessMissing(() => fs.unlinkSync(trace));
     }
   }
-  if (failures.length > 0) throw new Trouble(failures.join('\n'));
+  if (failures.length > 0) throw new Trouble(failures.join('\n'), { cause });
   if (remotes.length > 1) await pruneTags(clone, remotes, timeoutMs);
+  fetches++;
+  return head;
+}
+
+/** Fetches these refspecs or commits alone, and prunes within them. */
+export async function fetchRefs(
+  clone: Clone,
+  remote: string,
+  refspecs: string[],
+  { flags = ['--no-tags'], ...options }: GitOptions & { timeoutMs: number; flags?: string[] },
+): Promise<void> {
+  const args = [...FETCH, ...flags, '--', remote, ...refspecs];
+  try {
+    await clearingLocks(clone, () => git(clone, args, options));
+  } finally {
+    fetches++;
+  }
+}
+
+/** Makes a branch of a remote the default one. */
+export async function setRemoteHead(clone: Clone, remote: string, branch: string): Promise<void> {
+  const args = ['symbolic-ref', `refs/remotes/${remote}/HEAD`, `refs/remotes/${remote}/${branch}`];
+  await clearingLocks(clone, () => git(clone, args));
+  fetches++;
 }
 
 async function pruneTags(clone: Clone, remotes: Remote[], timeoutMs: number): Promise<void> {
@@ -42,10 +92,10 @@ async function pruneTags(clone: Clone, remotes: Remote[], timeoutMs: number): Pr
   }
   if (gone.size === 0) return;
   const input = [...gone].map((tag) => `delete ${tag}\0\0`).join('');
-  await clearingLocks(clone.gitDir, () => git(clone, ['update-ref', '-z', '--stdin'], { input }));
+  await clearingLocks(clone, () => git(clone, ['update-ref', '-z', '--stdin'], { input }));
 }
 
 /** Packs the clone when git thinks it due. Fetches leave that out, so that it counts against no limit. */
 export async function collectGarbage(clone: Clone): Promise<void> {
-  await besideNewTrees(() => git(clone, ['gc', '--auto', '--quiet']));
+  await git(clone, ['gc', '--auto', '--quiet'], { timeoutMs: LOCAL_LIMIT_MS });
 }

@@ -10,11 +10,15 @@ export interface Ref {
   shortName: string;
   kind: 'branch' | 'tag';
   tip: string;
+  /** For an annotated tag, the id of the tag itself. */
+  annotation?: string;
   /** When the tip was committed, or an annotated tag made; in milliseconds. */
   time: number;
   isDefault: boolean;
   /** For a pull request, which is a branch named `pull/12`. `base` is a ref's name. */
   pull?: { number: number; title: string; url?: string; base: string; branch?: string };
+  /** It is the default only for want of a word from the remote. */
+  isGuess?: boolean;
 }
 
 const FIELDS = 'refname symref objecttype objectname *objecttype *objectname creatordate:unix';
@@ -45,6 +49,7 @@ export async function listRefs(repository: Repository, remotes: Remote[]): Promi
     const shortName = remote ? name.slice(remote.name.length + 1) : name;
     const time = Number(seconds) * 1000;
     const ref: Ref = { name, shortName, kind, tip: innerId || id, time, isDefault: false };
+    if (type === 'tag') ref.annotation = id;
     if ((innerType || type) === 'commit') refs.push(ref);
     else if (innerType === 'tag') nestedTags.push(ref);
   }
@@ -66,7 +71,7 @@ function markDefault(refs: Ref[], head: string | undefined, remote: Remote | und
   const names = [head, ...USUAL_DEFAULTS.map((name) => (remote ? `${remote.name}/${name}` : name))];
   const found = names.map((name) => branches.find((ref) => ref.name === name)).find(Boolean);
   const chosen = found ?? branches[0];
-  if (chosen) chosen.isDefault = true;
+  if (chosen) Object.assign(chosen, { isDefault: true, isGuess: chosen.name !== head });
 }
 
 /** The ref that a user means by `main`, `origin/main`, `tags/v1` or a full name. A branch wins over a tag. */

@@ -1,10 +1,8 @@
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
-import { CannotRun } from '../host/errors.ts';
-import type { Clone } from './open-repository.ts';
-import type { Remote } from './remotes.ts';
-import { resolveCommits } from './resolve.ts';
-import { git } from './run-git.ts';
+import { dirname } from 'node:path';
+import { GitFailure, git, type Repository } from './run-git.ts';
+
+const SHA256_DIGITS = 64;
 
 export interface CloneOptions {
   timeoutMs?: number;
@@ -29,20 +27,23 @@ export async function makeClone(url: string, folder: string, options: CloneOptio
   }
 }
 
-/** A clone that borrows another's objects, and has its tags and its origin: a build may ask for both. */
-export async function makeScratchClone(
-  from: Clone,
-  remotes: Remote[],
-  folder: string,
-  commit: string,
-) {
-  if ((await resolveCommits(from, [commit])).size === 0) {
-    throw new CannotRun(`the commit ${commit} is no longer in the clone; fetch it there first`);
+/** An empty repository for objects like `commit`, in a new folder that appears whole or not at all. */
+export async function initRepository(folder: string, commit: string, signal?: AbortSignal) {
+  const draft = `${folder}.cloning`;
+  fs.rmSync(draft, { recursive: true, force: true });
+  const format = `--object-format=${commit.length === SHA256_DIGITS ? 'sha256' : 'sha1'}`;
+  await git({ folder: dirname(folder), signal }, ['init', '--quiet', '--template=', format, draft]);
+  fs.renameSync(draft, folder);
+}
+
+/** With all its files and history: a fetch that was killed can leave a commit without them. */
+export async function hasCommit(clone: Repository, commit: string): Promise<boolean> {
+  const walk = ['rev-list', '--quiet', '--objects', `${commit}^{commit}`, '--not', '--all', '--'];
+  try {
+    await git(clone, walk);
+    return true;
+  } catch (error) {
+    if (error instanceof GitFailure) return false;
+    throw error;
   }
-  const flags = ['--quiet', '--shared', '--no-checkout', '--origin=origin', '--template='];
-  await git({ folder: dirname(folder) }, ['clone', ...flags, '--', from.folder, folder]);
-  const clone = { folder, gitDir: join(folder, '.git') };
-  // A shallow clone lends nothing, and gives only what its own branches reach.
-  await git(clone, ['fetch', '--quiet', '--update-shallow', '--no-auto-gc', 'origin', commit]);
-  if (remotes[0]) await git(clone, ['remote', 'set-url', '--', 'origin', remotes[0].url]);
 }

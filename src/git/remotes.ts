@@ -4,25 +4,45 @@ export interface Remote {
   name: string;
   /** May hold a token: never publish or print it as it is. */
   url: string;
+  /** What the clone's configuration says to fetch from it. */
+  refspecs?: string[];
+  /** The clone is partial, and asks this remote for objects as it needs them. */
+  isPromisor?: boolean;
+  /** The user has told git never to follow its default branch. */
+  keepsHead?: boolean;
 }
 
 /** `origin` first. */
 export async function listRemotes(repository: Repository): Promise<Remote[]> {
-  const query = [
-    'config',
-    '--local',
-    '--includes',
-    '-z',
-    '--get-regexp',
-    String.raw`^remote\..*\.url$`,
-  ];
+  const keys = String.raw`^remote\..*\.(url|fetch|promisor|followremotehead)$`;
+  const query = ['config', '--local', '--includes', '-z', '--get-regexp', keys];
+  const entries = ((await askGit(repository, query)) ?? '')
+    .split('\0')
+    .map((entry) => /^remote\.(.+)\.(\w+)\n(.+)$/.exec(entry)?.slice(1) ?? []);
   const remotes = new Map<string, Remote>();
-  for (const entry of ((await askGit(repository, query)) ?? '').split('\0')) {
-    const [, name, url] = /^remote\.(.+)\.url\n(.+)$/.exec(entry) ?? [];
-    if (name && url && !remotes.has(name)) remotes.set(name, { name, url });
+  for (const [name, key, url] of entries) {
+    if (key !== 'url' || !name || !url || remotes.has(name)) continue;
+    const values = (wanted: string) =>
+      entries.flatMap((one) => (one[0] === name && one[1] === wanted && one[2]) || []);
+    remotes.set(name, {
+      name,
+      url,
+      refspecs: values('fetch'),
+      isPromisor: values('promisor').includes('true'),
+      keepsHead: values('followremotehead').includes('never'),
+    });
   }
   const rank = (remote: Remote) => (remote.name === 'origin' ? 0 : 1);
   return [...remotes.values()].sort((a, b) => rank(a) - rank(b));
+}
+
+/** What to fetch from a remote. `git clone --depth` and `--single-branch` leave out too much. */
+export function refspecsOf({ name, refspecs = [] }: Remote): string[] {
+  const isSingle =
+    name === 'origin' &&
+    refspecs.length === 1 &&
+    /^\+refs\/(heads|tags)\/[^*]+$/.test(`${refspecs}`);
+  return isSingle || refspecs.length === 0 ? [`+refs/heads/*:refs/remotes/${name}/*`] : refspecs;
 }
 
 /** Makes `origin` fetch from `url`, and returns the remotes as they then are. */

@@ -4,19 +4,21 @@ import { hideCredentials } from '../host/credentials.ts';
 import { CannotRun, Trouble } from '../host/errors.ts';
 import { findProgram } from '../host/find-program.ts';
 import { type Ran, runLimited } from '../host/run-limited.ts';
+import { shellQuote } from '../host/shell-quote.ts';
+import { verbose } from '../host/verbose.ts';
 import { FIXED_CONFIGURATION, unattendedEnvironment } from './environment.ts';
+import { atPresentPlace, type Place } from './place.ts';
 
 /** A work tree and its git folder. Both are always named, so git never finds an outer repository. */
-export interface Repository {
-  folder: string;
-  /** Left out only where there is no repository yet, as for `clone`. */
-  gitDir?: string;
+export interface Repository extends Place {
+  /** For all commands, where any may use the network: a partial clone fetches what it lacks. */
+  timeoutMs?: number;
   /** Ends whatever git is doing here. */
   signal?: AbortSignal;
 }
 
 export interface GitOptions {
-  input?: string;
+  input?: string | Uint8Array;
   timeoutMs?: number;
   env?: NodeJS.ProcessEnv;
 }
@@ -39,13 +41,12 @@ export class GitFailure extends Trouble {
 
 /** Runs git and returns what it printed. Throws a GitFailure unless it exits with 0. */
 export async function git(repository: Repository, args: string[], options: GitOptions = {}) {
-  const { input, timeoutMs = LOCAL_LIMIT_MS } = options;
-  const ran = await runLimited('git', [...flagsFor(repository), ...args], {
-    cwd: repository.folder,
-    env: { ...unattendedEnvironment(), ...options.env },
-    input,
-    timeoutMs,
-    signal: repository.signal,
+  const { input, timeoutMs = repository.timeoutMs ?? LOCAL_LIMIT_MS } = options;
+  const env = { ...unattendedEnvironment(), ...options.env };
+  const ran = await atPresentPlace(repository, (place, signal) => {
+    showCommand(place, args);
+    const line = [...flagsFor(place), ...args];
+    return runLimited('git', line, { cwd: place.folder, env, input, timeoutMs, signal });
   });
   if (ran.exitCode === 0) return decode(ran.stdout);
   if (ran.startError && !findProgram('git')) {
@@ -55,7 +56,13 @@ export async function git(repository: Repository, args: string[], options: GitOp
   throw new GitFailure(command, ran, timeoutMs);
 }
 
-export function flagsFor({ folder, gitDir }: Repository): string[] {
+/** Under `--verbose`; without the flags that every command has. */
+export function showCommand({ folder }: Place, args: string[]): void {
+  const spell = (word: string) => (/^[\w%+,./:=@^-]+$/.test(word) ? word : shellQuote(word));
+  verbose(() => ['git', '-C', folder, ...args].map(spell).join(' '));
+}
+
+export function flagsFor({ folder, gitDir }: Place): string[] {
   const place = gitDir ? [`--git-dir=${gitDir}`, `--work-tree=${folder}`] : [];
   return [...FIXED_CONFIGURATION, ...place];
 }

@@ -1,30 +1,24 @@
 import fs from 'node:fs';
-import { join, resolve, sep } from 'node:path';
+import { join } from 'node:path';
 import { unlessMissing } from '../host/errors.ts';
-import { GitFailure } from './run-git.ts';
+import { presentPlace } from './place.ts';
+import { GitFailure, type Repository } from './run-git.ts';
 
-// Git names one lock at a time in some failures: the index, HEAD, packed-refs, a ref.
-const ROUNDS = 20;
+// With the reftable format, git does not say which file it is.
+const LOCKED = /cannot lock|could not lock|\.lock'|packed-refs\.new/i;
 
-/** Runs a git command, removing each lock file that stops it. Only for the holder of the home's lock. */
-export async function clearingLocks<T>(gitDir: string, command: () => Promise<T>): Promise<T> {
-  for (let round = 1; ; round++) {
-    try {
-      return await command();
-    } catch (error) {
-      const locks = error instanceof GitFailure ? locksNamedIn(error.ran.stderr, gitDir) : [];
-      if (locks.length === 0 || round === ROUNDS) throw error;
-      for (const lock of locks) fs.rmSync(lock, { force: true });
-    }
+/** Runs a git command, and again if lock files stopped it. Only for the holder of the home's lock. */
+export async function clearingLocks<T>(repository: Repository, command: () => Promise<T>) {
+  try {
+    return await command();
+  } catch (error) {
+    const { gitDir } = presentPlace(repository);
+    const isLocked =
+      error instanceof GitFailure && !error.ran.timedOut && LOCKED.test(error.ran.stderr);
+    if (!isLocked || !gitDir) throw error;
+    clearRemains(gitDir);
+    return command();
   }
-}
-
-function locksNamedIn(message: string, gitDir: string): string[] {
-  const places = [gitDir, fs.realpathSync(gitDir)];
-  const named = /Unable to create '(.+\.lock)': File exists|lock config file (.+): File exists/g;
-  return [...message.matchAll(named)]
-    .map(([, lock, config]) => resolve(lock ?? `${config}.lock`))
-    .filter((path) => places.some((place) => path.startsWith(place + sep)));
 }
 
 /** Removes what a git that was killed leaves behind and never mends by itself. */
@@ -40,9 +34,9 @@ export function clearRemains(gitDir: string): void {
 }
 
 function removeLocks(folder: string): void {
-  for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+  for (const entry of unlessMissing(() => fs.readdirSync(folder, { withFileTypes: true })) ?? []) {
     const path = join(folder, entry.name);
-    if (entry.isFile() && entry.name.endsWith('.lock')) fs.rmSync(path);
+    if (entry.isFile() && entry.name.endsWith('.lock')) fs.rmSync(path, { force: true });
     else if (entry.isDirectory() && !path.endsWith('/objects')) removeLocks(path);
   }
 }

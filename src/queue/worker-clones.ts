@@ -3,12 +3,13 @@ import { join } from 'node:path';
 import type { Job } from '../build/job.ts';
 import type { Home } from '../config/home.ts';
 import { MINUTE } from '../config/quantities.ts';
-import { collectGarbage, fetchRemotes } from '../git/fetch.ts';
-import { type Clone, detachHead, gitDirOf, openClone } from '../git/open-repository.ts';
+import { collectGarbage, fetchRefs, fetchRemotes, setRemoteHead } from '../git/fetch.ts';
+import { hasCommit, initRepository } from '../git/make-clone.ts';
+import { type Clone, isClone, openClone } from '../git/open-repository.ts';
+import { asideOf } from '../git/place.ts';
 import { listRemotes, projectNameOf, type Remote } from '../git/remotes.ts';
-import { git } from '../git/run-git.ts';
+import { git, linesOf } from '../git/run-git.ts';
 import { clearRemains } from '../git/stale-locks.ts';
-import { besideNewTrees } from '../git/tree-making.ts';
 import { hideCredentials } from '../host/credentials.ts';
 import { digest } from '../host/digest.ts';
 import { messageOf, Trouble } from '../host/errors.ts';
@@ -19,7 +20,6 @@ import { within } from './scope.ts';
 const FRESH_MS = MINUTE;
 // ... and that is not worth a long wait for a source that is down.
 const REFRESH_LIMIT_MS = 10_000;
-const SHA256_DIGITS = 64;
 
 /** A worker's clones, one for each project. */
 export class WorkerClones {
@@ -49,16 +49,14 @@ export class WorkerClones {
     const { commit } = job.record;
     const had = await hasCommit(clone, commit);
     const age = performance.now() - (this.#fetchedAt.get(clone.folder) ?? Number.NEGATIVE_INFINITY);
-    if (!had || age > FRESH_MS) {
+    if (!had || age > FRESH_MS || (await lacksTags(clone, job))) {
       const remotes = await setRemotes(clone, job.sources);
       const limit = Math.min(job.fetchTimeoutMs, REFRESH_LIMIT_MS);
-      if (had) await failureOf(fetchRemotes(clone, remotes, limit));
+      if (had) await failureOf(fetchAll(clone, remotes, limit));
       else await fetchCommit(clone, remotes, job);
       await failureOf(collectGarbage(clone));
       this.#fetchedAt.set(clone.folder, performance.now());
     }
-    // A first checkout that is cut short must not look like somebody's work on a branch.
-    if (fs.readdirSync(clone.folder).length === 1) await detachHead(clone.folder, commit);
   }
 }
 
@@ -70,21 +68,28 @@ function nameOfClone({ sources, record }: Job): string {
 }
 
 async function openOrCreate(folder: string, job: Job, isFirstUse: boolean, signal: AbortSignal) {
-  const gitDir = gitDirOf(folder);
-  if (gitDir && isFirstUse) clearRemains(gitDir);
-  if (!gitDir || !fs.existsSync(join(gitDir, 'objects'))) {
-    await removeTree(folder);
-    fs.mkdirSync(folder);
-    const format = job.record.commit.length === SHA256_DIGITS ? 'sha256' : 'sha1';
-    await git({ folder, signal }, ['init', '--quiet', '--template=', `--object-format=${format}`]);
+  const clone = isClone(folder) ? await openClone(folder, signal) : undefined;
+  if (clone && fs.existsSync(join(clone.gitDir, 'objects'))) {
+    if (isFirstUse) clearRemains(clone.gitDir);
+    return clone;
   }
+  for (const path of [asideOf(folder), folder]) await removeTree(path);
+  await initRepository(folder, job.record.commit, signal);
   return openClone(folder, signal);
 }
 
-/** With all its files and history: a fetch that was killed can leave a commit without them. */
-async function hasCommit(clone: Clone, commit: string): Promise<boolean> {
-  const walk = ['rev-list', '--quiet', '--objects', `${commit}^{commit}`, '--not', '--all', '--'];
-  return !(await failureOf(besideNewTrees(() => git(clone, walk))));
+/** A commit may be built again for no other reason than its new tag. */
+async function lacksTags(clone: Clone, { record }: Job): Promise<boolean> {
+  const tags = Object.entries(record.tags ?? {}).map(([name, id]) => `${id} refs/tags/${name}`);
+  if (tags.length === 0) return false;
+  const args = ['for-each-ref', '--format=%(objectname) %(refname)', 'refs/tags/'];
+  const known = new Set(linesOf(await git(clone, args)));
+  return tags.some((tag) => !known.has(tag));
+}
+
+async function fetchAll(clone: Clone, remotes: Remote[], timeoutMs: number): Promise<void> {
+  const head = await fetchRemotes(clone, remotes, timeoutMs);
+  if (head) await setRemoteHead(clone, 'origin', head);
 }
 
 /** The first is `origin`, from which git finds submodules that have a relative address. */
@@ -101,20 +106,13 @@ async function setRemotes(clone: Clone, sources: string[]): Promise<Remote[]> {
 
 async function fetchCommit(clone: Clone, remotes: Remote[], job: Job): Promise<void> {
   const { record, fetchTimeoutMs: timeoutMs } = job;
-  let failure = await failureOf(fetchRemotes(clone, remotes, timeoutMs));
+  let failure = await failureOf(fetchAll(clone, remotes, timeoutMs));
   if (await hasCommit(clone, record.commit)) return;
   // It may be on no branch any more, or the source may be a shallow clone.
   for (const { name } of remotes) {
     if (failure?.includes(`${name}: git fetch timed out`)) continue;
-    const args = [
-      'fetch',
-      '--update-shallow',
-      '--no-recurse-submodules',
-      '--',
-      name,
-      record.commit,
-    ];
-    const refusal = await failureOf(besideNewTrees(() => git(clone, args, { timeoutMs })));
+    const options = { flags: ['--update-shallow'], timeoutMs };
+    const refusal = await failureOf(fetchRefs(clone, name, [record.commit], options));
     if (!refusal && (await hasCommit(clone, record.commit))) return;
     failure ??= refusal;
   }

@@ -4,7 +4,8 @@ import { digest } from '../../host/digest.ts';
 import { Trouble } from '../../host/errors.ts';
 import { readJson } from '../../host/json-file.ts';
 import { readCommits } from '../commits.ts';
-import { git, type Repository } from '../run-git.ts';
+import type { Clone } from '../open-repository.ts';
+import { git } from '../run-git.ts';
 import { initMirror } from './bridges.ts';
 import { type FolderEntry, scanFolder } from './scan-folder.ts';
 
@@ -20,7 +21,7 @@ interface Taken {
 
 /** Commits a plain folder's content to the mirror, if it differs from the last snapshot. */
 export async function snapshotFolder(
-  mirror: Required<Repository>,
+  mirror: Clone & { signal: AbortSignal },
   folder: string,
   home: string,
 ): Promise<void> {

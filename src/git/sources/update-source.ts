@@ -5,6 +5,7 @@ import { formatDuration } from '../../config/quantities.ts';
 import type { ModuleSettings } from '../../config/schema.ts';
 import { digest } from '../../host/digest.ts';
 import { Trouble } from '../../host/errors.ts';
+import { makeFolder } from '../../host/make-folder.ts';
 import { runLimited } from '../../host/run-limited.ts';
 import { unattendedEnvironment } from '../environment.ts';
 import { isLocalUrl } from '../remotes.ts';
@@ -49,7 +50,7 @@ async function runSync(
 ): Promise<void> {
   const cwd =
     isLocalUrl(source) && !source.includes('://') ? resolve(home.root, source) : home.root;
-  fs.mkdirSync(cwd, { recursive: true });
+  makeFolder(cwd);
   const env = { ...unattendedEnvironment(), LC_ALL: process.env.LC_ALL, FIRSTBAD_HOME: home.root };
   const ran = await runLimited('/bin/sh', ['-c', command], { cwd, env, ...options });
   if (ran.exitCode === 0) return;

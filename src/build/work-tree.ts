@@ -1,0 +1,72 @@
+import { join } from 'node:path';
+import { moveSync, outputFileSync } from 'fs-extra/esm';
+import type { Home } from '../config/home.ts';
+import { workTreeOf } from '../config/targets.ts';
+import { openClone } from '../git/open-repository.ts';
+import { GitFailure } from '../git/run-git.ts';
+import { Unavailable } from '../git/tree/certainty.ts';
+import { checkOut, type Tree } from '../git/tree/check-out.ts';
+import { noteContent, openTree } from '../git/tree/open-tree.ts';
+import { hideCredentials } from '../host/credentials.ts';
+import { Trouble } from '../host/errors.ts';
+import { maskText } from '../host/mask.ts';
+import { removeTree } from '../host/remove-tree.ts';
+import type { Job } from './job.ts';
+import type { LogFile } from './log-file.ts';
+import type { Workplace } from './run-job.ts';
+import { claimsOf, openSlot } from './slot.ts';
+
+/** The tree in which a job runs. */
+export async function openWorkTree(job: Job, workplace: Workplace, signal: AbortSignal) {
+  const { home, clone, slot, lender, alsoBorrow = [] } = workplace;
+  const { record } = job;
+  const tree: Tree = {
+    folder: workTreeOf(clone, slot),
+    lender: lender ?? (await openClone(clone)),
+    ownsLender: !lender,
+    alsoBorrow,
+    state: join(home.state, 'git'),
+  };
+  await openTree(tree, record.commit, claimsOf(home));
+  const options = {
+    keep: record.pristine ? [] : job.keep,
+    submodules: record.submodules ?? ['all'],
+    timeoutMs: job.fetchTimeoutMs,
+    signal,
+  };
+  return {
+    folder: tree.folder,
+    async checkOut(commit: string) {
+      noteContent(tree, commit, await checkOut(tree, commit, options));
+    },
+    async checkOutMade(commit: string) {
+      // A checkout empties the tree's git folder.
+      const made = join(openSlot(home, slot), 'objects');
+      await removeTree(made);
+      moveSync(join(tree.folder, '.git/objects'), made);
+      await checkOut({ ...tree, alsoBorrow: [...alsoBorrow, made] }, commit, options);
+    },
+  };
+}
+
+/** A skip if the commit can never be checked out; else it throws. Either way git's words are kept. */
+export function explainFailedCheckout(error: unknown, home: Home, log: LogFile, secrets: string[]) {
+  const failure = error instanceof GitFailure ? error : (error as Error | undefined)?.cause;
+  const printed = failure instanceof GitFailure ? hideCredentials(failure.ran.stderr) : '';
+  if (error instanceof Unavailable) {
+    const reason = 'this commit cannot be checked out, now or later';
+    if (!error.message.includes(printed)) log.write(Buffer.from(printed));
+    log.note(`${reason}: ${error.message}`);
+    return { outcome: 'skip' as const, reason, namedTests: [], artifacts: [], roots: [] };
+  }
+  if (error instanceof Trouble && !error.message.includes(printed)) {
+    const path = join(home.state, 'checkout.log');
+    try {
+      outputFileSync(path, `${maskText(printed, secrets)}\n`);
+      error.message = `(all of it is in .firstbad/checkout.log) ${error.message}`;
+    } catch {
+      // The trouble may be a full disk.
+    }
+  }
+  throw error;
+}

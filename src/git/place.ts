@@ -1,0 +1,101 @@
+// While builds run, a clone's `.git` waits in a folder beside it, out of their reach: see
+// tree/set-aside.ts. So each command looks for it anew, in whatever process it runs.
+import fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { unlessMissing } from '../host/errors.ts';
+
+export interface Place {
+  folder: string;
+  /** Left out only where there is no repository yet, as for `clone`. */
+  gitDir?: string;
+  /** For a clone: the folder that has its `.git` while builds run. */
+  aside?: string;
+}
+
+/** The git folder of a work tree: its `.git`, or what that file points to. */
+export function gitDirOf(folder: string): string | undefined {
+  const dotGit = join(folder, '.git');
+  if (!fs.existsSync(dotGit)) return undefined;
+  const isFile = unlessMissing(() => fs.statSync(dotGit))?.isFile();
+  const pointer = isFile && /^gitdir: ([^\0\n]+)/.exec(fs.readFileSync(dotGit, 'utf8'));
+  const gitDir = pointer ? resolve(folder, pointer[1] as string) : dotGit;
+  return fs.existsSync(join(gitDir, 'HEAD')) ? gitDir : undefined;
+}
+
+/** Holds the objects, refs and configuration. It differs only for a linked work tree. */
+export function commonDirOf(gitDir: string): string {
+  const pointer = unlessMissing(() => fs.readFileSync(join(gitDir, 'commondir'), 'utf8'));
+  return pointer ? resolve(gitDir, pointer.trim()) : gitDir;
+}
+
+/** On the clone's own disk and at its depth, so that a rename moves `.git`, and `../` holds. */
+export function asideOf(folder: string): string {
+  const beside = join(dirname(folder), `.${basename(folder)}-aside`);
+  try {
+    if (!fs.lstatSync(folder).isSymbolicLink()) return beside;
+    const real = fs.realpathSync(folder);
+    fs.accessSync(dirname(real), fs.constants.W_OK);
+    return join(dirname(real), `.build-aside-${basename(real)}`);
+  } catch {
+    return beside;
+  }
+}
+
+/** A file in each git folder that was made for builds. */
+export const OWN_MARK = 'firstbad-build';
+
+export function hasOwnGitDir(tree: string): boolean {
+  return fs.existsSync(join(tree, '.git', OWN_MARK));
+}
+
+export function isAside({ aside }: Place): boolean {
+  return aside !== undefined && gitDirOf(aside) !== undefined;
+}
+
+export function presentPlace({ folder, gitDir, aside }: Place): Place {
+  if (aside === undefined) return { folder, gitDir };
+  const setAside = gitDirOf(aside);
+  return setAside
+    ? { folder: aside, gitDir: setAside }
+    : { folder, gitDir: gitDirOf(folder) ?? gitDir };
+}
+
+const commands = new Map<AbortController, { aside: string; ended: Promise<unknown> }>();
+const moves = new Map<string, Promise<unknown>>();
+
+/** Runs a command where the repository is now, and again if it was moved meanwhile. */
+export async function atPresentPlace<T>(
+  repository: Place & { signal?: AbortSignal },
+  run: (place: Place, signal?: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const { aside, signal } = repository;
+  if (aside === undefined) return run(repository, signal);
+  for (;;) {
+    while (moves.has(aside)) await moves.get(aside);
+    signal?.throwIfAborted();
+    const place = presentPlace(repository);
+    const interruption = new AbortController();
+    const interrupt = () => interruption.abort();
+    signal?.addEventListener('abort', interrupt);
+    const running = run(place, interruption.signal);
+    const ended = running.catch(() => {});
+    commands.set(interruption, { aside, ended });
+    await ended;
+    commands.delete(interruption);
+    signal?.removeEventListener('abort', interrupt);
+    if (!interruption.signal.aborted && presentPlace(repository).folder === place.folder)
+      return running;
+  }
+}
+
+/** Ends this process's commands in a clone, and holds them back until `move` is done. */
+export async function withoutCommands(aside: string, move: () => Promise<void>): Promise<void> {
+  const ending = [...commands].filter(([, command]) => command.aside === aside);
+  for (const [interruption] of ending) interruption.abort();
+  const moved = Promise.all(ending.map(([, { ended }]) => ended)).then(move);
+  moves.set(
+    aside,
+    moved.catch(() => {}).then(() => moves.delete(aside)),
+  );
+  await moved;
+}

@@ -1,0 +1,69 @@
+import { posix, resolve } from 'node:path';
+import { isLocalUrl } from '../remotes.ts';
+import { GitFailure, git } from '../run-git.ts';
+import { Unavailable } from './certainty.ts';
+import type { Index } from './read-index.ts';
+import { parseSetting } from './settings.ts';
+import { type Checkout, repositoryOf } from './write-files.ts';
+
+export interface Submodule {
+  name: string;
+  path: string;
+  url: string;
+  commit: string;
+  /** Its history is not wanted. */
+  isShallow: boolean;
+  /** Which of its own submodules are. */
+  wanted: Wanted;
+}
+
+/** The setting `submodules`: paths and names, or the one word `all` or `none`. */
+export type Wanted = readonly string[];
+
+/** The wanted submodules of a checkout. One that .gitmodules gives no address stays an empty folder. */
+export async function listSubmodules(checkout: Checkout, index: Index, wanted: Wanted) {
+  if (index.links.size === 0 || !index.files.has('.gitmodules') || `${wanted}` === 'none')
+    return [];
+  const submodules = new Map<string, Submodule>();
+  for (const [name, { path = '', url, update, shallow }] of await readGitmodules(checkout)) {
+    const commit = index.links.get(Buffer.from(path).toString('latin1'));
+    const within = wantedWithin(wanted, name, path, update === 'none');
+    if (!commit || !url || within.length === 0) continue;
+    const address = resolveUrl(url, checkout.model.origin ?? checkout.folder, checkout.folder);
+    const isShallow = /^(true|yes|on|1)$/i.test(shallow ?? '');
+    submodules.set(path, { name, path, url: address, commit, isShallow, wanted: within });
+  }
+  return [...submodules.values()];
+}
+
+async function readGitmodules(checkout: Checkout) {
+  const args = ['config', '-z', '--list', '--no-includes', `--blob=${checkout.commit}:.gitmodules`];
+  const listing = await git(repositoryOf(checkout), args).catch((error) => {
+    const isMalformed = error instanceof GitFailure && /bad config line/.test(error.ran.stderr);
+    throw isMalformed ? new Unavailable(error.message, { cause: error }) : error;
+  });
+  const sections = new Map<string, Record<string, string>>();
+  for (const [key, value = 'true'] of listing.split('\0').map(parseSetting)) {
+    const [, name, variable = ''] = /^submodule\.(.+)\.([^.]+)$/.exec(key) ?? [];
+    if (name) sections.set(name, { ...sections.get(name), [variable]: value });
+  }
+  return sections;
+}
+
+/** Empty if the submodule itself is not wanted. To name one overrides its `update = none`. */
+function wantedWithin(wanted: Wanted, name: string, path: string, isOptional: boolean): Wanted {
+  if (`${wanted}` === 'all') return isOptional ? [] : wanted;
+  const paths = wanted.map((word) => posix.normalize(`${word}/`));
+  if (wanted.includes(name) || paths.includes(`${path}/`)) return ['all'];
+  if (!isOptional && paths.some((folder) => path.startsWith(folder))) return ['all'];
+  return paths.flatMap((one) => (one.startsWith(`${path}/`) ? one.slice(path.length + 1) : []));
+}
+
+/** As git has it: `./` and `../` start from the project's own address, as if that were a folder. */
+function resolveUrl(url: string, origin: string, tree: string): string {
+  const isPath = (address: string) => isLocalUrl(address) && !/^(file:|~)/.test(address);
+  if (!/^\.\.?\//.test(url)) return isPath(url) ? resolve(tree, url) : url;
+  if (isPath(origin)) return resolve(tree, origin, url);
+  const [, host = '', path = ''] = /^(\w[\w+.-]*:\/\/[^/]*\/?|[^/]*:|)(.*)$/s.exec(origin) ?? [];
+  return host + posix.join(path, url).replace(/\/$/, '');
+}

@@ -1,0 +1,121 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { digest } from '../../host/digest.ts';
+import { unlessMissing } from '../../host/errors.ts';
+import { fetchCount } from '../fetch.ts';
+import type { Clone } from '../open-repository.ts';
+import { commonDirOf, presentPlace } from '../place.ts';
+import { listRemotes, type Remote, refspecsOf } from '../remotes.ts';
+import { git, linesOf } from '../run-git.ts';
+import { readSettings, type Setting, spellSettings } from './settings.ts';
+
+/** What a fresh clone of a repository would have in its git folder, but for the objects. */
+export interface Model {
+  /** By their paths in that folder. */
+  files: Record<string, string | Buffer>;
+  /** The git folder that has the objects. */
+  lender: string;
+  /** The first remote's address. */
+  origin?: string;
+  isPartial: boolean;
+  /** The names of the filters that are configured, such as `lfs`. */
+  filters: string[];
+  /** A digest of the settings that decide the bytes of a file. */
+  conversions: string;
+  /** Where LFS objects are kept, within the lender or as a full path. */
+  lfsStorage: string;
+}
+
+// These describe the lender's own git folder or work tree, or are a history of what was done there.
+// The rest stays, for credentials, proxies, filters and the like.
+const LEFT_OUT =
+  /^(attr|branch|extensions|hook|include|includeif|index|submodule)\.|^remote\..*\.(fetch|mirror)$|^core\.(repositoryformatversion|bare|worktree|sparsecheckout(cone)?|splitindex|untrackedcache|ignorestat|fsmonitor|hookspath|autocrlf|eol|attributesfile|excludesfile)$/;
+const STILL_TRUE = /^extensions\.(objectformat|partialclone)$/;
+// The ends of a shallow history, and the key without which git-crypt's filter fails.
+const COPIED = ['shallow', 'git-crypt/keys/default'];
+
+const models = new Map<string, { key: string; model: Promise<Model> }>();
+
+/** Read once after each fetch, so that no build pays for the number of refs. */
+export function modelOf(clone: Clone): Promise<Model> {
+  const key = `${fetchCount()} ${presentPlace(clone).gitDir}`;
+  const known = models.get(clone.folder);
+  if (known?.key === key) return known.model;
+  // Other builds wait for it too, so it outlives the one that asked.
+  const model = readModel({ ...clone, signal: undefined });
+  models.set(clone.folder, { key, model });
+  model.catch(() => models.delete(clone.folder));
+  return model;
+}
+
+export function forgetModels(): void {
+  models.clear();
+}
+
+async function readModel(clone: Clone): Promise<Model> {
+  const [{ all, own }, remotes] = await Promise.all([readSettings(clone), listRemotes(clone)]);
+  const { files, branch } = await readRefs(clone, remotes[0]);
+  const lender = commonDirOf(presentPlace(clone).gitDir as string);
+  for (const name of COPIED) {
+    const bytes = unlessMissing(() => fs.readFileSync(join(lender, name)));
+    if (bytes) files[name] = bytes;
+  }
+  const kept = own.filter(([key]) => !LEFT_OUT.test(key) || STILL_TRUE.test(key));
+  files.config = spellSettings([...ownSettings(kept), ...remoteSettings(remotes, branch)]);
+  const filters = all.flatMap(([key]) => /^filter\.(.+)\.(smudge|process)$/.exec(key)?.[1] ?? []);
+  return {
+    files,
+    lender,
+    origin: remotes[0]?.url,
+    isPartial: remotes.some((remote) => remote.isPromisor),
+    filters: [...new Set(filters)],
+    conversions: digest([
+      all.filter(([key]) => /^(filter\.|lfs\.fetch|core\.symlinks$)/.test(key)),
+      process.env.GIT_LFS_SKIP_SMUDGE,
+    ]),
+    lfsStorage: all.findLast(([key]) => key === 'lfs.storage')?.[1] ?? 'lfs',
+  };
+}
+
+function ownSettings(kept: Setting[]): Setting[] {
+  const hasExtensions = kept.some(([key]) => STILL_TRUE.test(key));
+  return [
+    ['core.repositoryformatversion', hasExtensions ? '1' : '0'],
+    ['core.bare', 'false'],
+    // Where the disk has no links, the clone's own settings say so.
+    ['core.symlinks', 'true'],
+    ...kept,
+  ];
+}
+
+function remoteSettings(remotes: Remote[], branch: string | undefined): Setting[] {
+  const settings = remotes.flatMap((remote) =>
+    refspecsOf(remote).map((refspec): Setting => [`remote.${remote.name}.fetch`, refspec]),
+  );
+  if (branch === undefined) return settings;
+  return [
+    ...settings,
+    [`branch.${branch}.remote`, remotes[0]?.name],
+    [`branch.${branch}.merge`, `refs/heads/${branch}`],
+  ];
+}
+
+/** The remotes' branches, the tags, and a local branch for the default one. */
+async function readRefs(clone: Clone, origin: Remote | undefined) {
+  const places = [origin ? 'refs/remotes/' : 'refs/heads/', 'refs/tags/', 'refs/notes/'];
+  const format = '--format=%(objectname) %(refname) %(symref)';
+  const files: Model['files'] = {};
+  const packed: string[] = [];
+  const remoteBranches = `refs/remotes/${origin?.name}/`;
+  let branch: string | undefined;
+  for (const line of linesOf(await git(clone, ['for-each-ref', format, ...places]))) {
+    const [id, name = '', target] = line.split(' ');
+    if (target) files[name] = `ref: ${target}\n`;
+    else packed.push(`${id} ${name}\n`);
+    if (name !== `${remoteBranches}HEAD` || !target?.startsWith(remoteBranches)) continue;
+    branch = target.slice(remoteBranches.length);
+    packed.unshift(`${id} refs/heads/${branch}\n`);
+  }
+  files['packed-refs'] = Buffer.from(packed.join(''));
+  return { files, branch };
+}

@@ -1,0 +1,123 @@
+import fs from 'node:fs';
+import { basename, join } from 'node:path';
+import { ensureFileSync } from 'fs-extra/esm';
+import { CannotRun, unlessMissing } from '../../host/errors.ts';
+import { removeTree } from '../../host/remove-tree.ts';
+import { type Clone, refuseWorkingClone } from '../open-repository.ts';
+import { commonDirOf, hasOwnGitDir, isAside, presentPlace } from '../place.ts';
+import type { Tree } from './check-out.ts';
+import { forgetModels, modelOf } from './model.ts';
+import { layGitDir } from './own-git-dir.ts';
+import type { Index } from './read-index.ts';
+import { detachHead, putBack, setAside } from './set-aside.ts';
+import { writeIndex } from './write-files.ts';
+
+/** What a tree holds. */
+interface Content {
+  commit: string;
+  index: Pick<Index, 'bytes' | 'time'>;
+}
+
+/** The clones that this process has set aside, and their trees. */
+const open = new Map<string, { clone: Clone; ready: Promise<void>; trees: Map<string, Content> }>();
+
+/**
+ * Makes a folder fit for `checkOut`. `claims` is a private folder that notes which trees firstbad
+ * made: it erases no other. `commit` is any that the lender has.
+ */
+export async function openTree(tree: Tree, commit: string, claims: string): Promise<void> {
+  const { folder, lender, ownsLender } = tree;
+  if (ownsLender) await holdAside(lender, commit);
+  if (folder !== lender.folder) await claimFolder(folder, lender, claims);
+}
+
+async function holdAside(lender: Clone, commit: string): Promise<void> {
+  for (let entry = open.get(lender.folder); entry; entry = open.get(lender.folder)) {
+    await entry.ready;
+    if (isAside(lender)) return;
+    // A worker has made its clone anew.
+    if (open.get(lender.folder) === entry) open.delete(lender.folder);
+  }
+  // Other builds wait for this too, so it outlives the one that asked.
+  const clone = { ...lender, signal: undefined };
+  const ready = setAside(clone, commit)
+    .then(() => leadOn(clone, commit))
+    .catch(async (error) => {
+      await putBack(clone).finally(() => open.delete(clone.folder));
+      throw error;
+    });
+  open.set(clone.folder, { clone, ready, trees: new Map() });
+  await ready;
+}
+
+/** Until its first build, too, git works in the clone's folder. */
+async function leadOn(clone: Clone, commit: string): Promise<void> {
+  const model = await modelOf(clone);
+  await layGitDir(clone.folder, model, commit, [join(model.lender, 'objects')]);
+}
+
+export function noteContent(
+  { folder, lender }: Tree,
+  commit: string,
+  { bytes, time }: Index,
+): void {
+  open.get(lender.folder)?.trees.set(folder, { commit, index: { bytes, time } });
+}
+
+/** When no build runs: gives each clone its `.git` again, and leaves its trees as their last builds did. */
+export async function closeTrees(): Promise<void> {
+  for (const [folder, { clone, ready, trees }] of open) {
+    await ready.catch(() => {});
+    open.delete(folder);
+    const model = trees.size > Number(trees.has(folder)) && (await modelOf(clone).catch(() => {}));
+    await putBack(clone);
+    const gitDir = presentPlace(clone).gitDir as string;
+    try {
+      for (const [tree, { commit, index }] of trees) {
+        if (tree === folder) await detachHead(clone, commit);
+        else if (model) {
+          await layGitDir(tree, model, commit, [join(commonDirOf(gitDir), 'objects')]);
+          // As in a linked work tree, git then shows the clone's refs as they change.
+          if (!fs.existsSync(join(gitDir, 'reftable')))
+            fs.writeFileSync(join(tree, '.git/commondir'), `${commonDirOf(gitDir)}\n`);
+        }
+        const path = join(tree === folder ? gitDir : join(tree, '.git'), 'index');
+        writeIndex(`${path}.lock`, index);
+        fs.renameSync(`${path}.lock`, path);
+      }
+    } catch {
+      // This is for whoever looks into a tree. No build rests on it, and the disk may be full.
+    }
+  }
+  forgetModels();
+}
+
+async function claimFolder(folder: string, lender: Clone, claims: string): Promise<void> {
+  const name = basename(folder);
+  const claim = join(claims, name);
+  const linked = linkedGitDirOf(folder, lender);
+  if (!fs.existsSync(claim)) {
+    const isEmpty = (unlessMissing(() => fs.readdirSync(folder)) ?? []).length === 0;
+    if (!isEmpty && !linked && !hasOwnGitDir(folder)) {
+      throw new CannotRun(`${name}/ is needed as a work tree, but holds other files; move it away`);
+    }
+    ensureFileSync(claim);
+  }
+  // Between cycles the user may have worked there. Only then has its git folder this file.
+  const gitDir = linked ?? join(folder, '.git');
+  const pointer = join(gitDir, 'commondir');
+  if (!open.get(lender.folder)?.trees.has(folder) && fs.existsSync(pointer)) {
+    const atRest = fs.readFileSync(pointer);
+    fs.writeFileSync(pointer, `${commonDirOf(presentPlace(lender).gitDir as string)}\n`);
+    await refuseWorkingClone({ folder, gitDir }).finally(() => fs.writeFileSync(pointer, atRest));
+  }
+  if (linked) await removeTree(linked);
+}
+
+/** Where the clone keeps what belongs to a tree that `git worktree` made, as earlier releases did. */
+function linkedGitDirOf(folder: string, lender: Clone): string | undefined {
+  const dotGit = join(folder, '.git');
+  if (!fs.existsSync(dotGit) || !fs.statSync(dotGit).isFile()) return undefined;
+  const name = /\/worktrees\/(build[^/\n]*)\n?$/.exec(fs.readFileSync(dotGit, 'utf8'))?.[1];
+  return name && join(presentPlace(lender).gitDir as string, 'worktrees', name);
+}

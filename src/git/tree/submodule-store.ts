@@ -1,0 +1,102 @@
+// Each address of a submodule has a clone in the home, which lends its objects to all trees.
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { hideCredentials } from '../../host/credentials.ts';
+import { digest } from '../../host/digest.ts';
+import { removeTree } from '../../host/remove-tree.ts';
+import { collectGarbage, fetchRefs, fetchRemotes, setRemoteHead } from '../fetch.ts';
+import { hasCommit, initRepository } from '../make-clone.ts';
+import type { Clone } from '../open-repository.ts';
+import { gitDirOf } from '../place.ts';
+import { listRemotes, pointOriginAt } from '../remotes.ts';
+import { GitFailure } from '../run-git.ts';
+import { clearingLocks } from '../stale-locks.ts';
+import { judgeFailure, Unavailable } from './certainty.ts';
+import type { Submodule } from './list-submodules.ts';
+
+export interface StoreOptions {
+  /** The folder of all stores. */
+  stores: string;
+  /** Where `git submodule` would have put its clone; that may save a download. */
+  seed: string;
+  allowsLocal: boolean;
+  timeoutMs: number;
+  signal?: AbortSignal;
+}
+
+// A server that will not be asked for a commit by its id, and one that has only files to offer.
+const ON_NO_REF = /does not allow request for unadvertised object/;
+const NO_SUCH_FILE = /^error: Unable to find [0-9a-f]{40,} under /;
+
+const turns = new Map<string, Promise<unknown>>();
+
+/** A clone that has the submodule's commit. Throws Unavailable only if its server has none. */
+export function provideStore(submodule: Submodule, options: StoreOptions): Promise<Clone> {
+  const { url, commit, isShallow } = submodule;
+  const folder = join(options.stores, digest([hideCredentials(url), commit.length, isShallow]));
+  const store = { folder, gitDir: join(folder, '.git'), signal: options.signal };
+  const turn = Promise.resolve(turns.get(folder)).then(() => fill(store, submodule, options));
+  turns.set(
+    folder,
+    turn.catch(() => {}),
+  );
+  return turn.then(() => store);
+}
+
+async function fill(store: Clone, submodule: Submodule, options: StoreOptions): Promise<void> {
+  const { url, commit } = submodule;
+  if (!gitDirOf(store.folder)) {
+    await removeTree(store.folder);
+    fs.mkdirSync(dirname(store.folder), { recursive: true });
+    await initRepository(store.folder, commit, store.signal);
+  }
+  await clearingLocks(store, async () => pointOriginAt(store, await listRemotes(store), url));
+  if (await hasCommit(store, commit)) return;
+  if (!(await copyFromSeed(store, commit, options))) await download(store, submodule, options);
+  await collectGarbage(store);
+}
+
+/** The ref keeps a commit that is on no branch from being pruned. */
+const pin = (commit: string) => `${commit}:refs/firstbad/${commit}`;
+
+async function copyFromSeed(store: Clone, commit: string, { seed, timeoutMs }: StoreOptions) {
+  if (!fs.existsSync(join(seed, 'HEAD'))) return false;
+  const refspecs = ['+refs/remotes/origin/*:refs/remotes/origin/*', pin(commit)];
+  const options = { flags: ['--tags', '--no-prune'], timeoutMs };
+  return !(await failureOf(fetchRefs(store, seed, refspecs, options))) && hasCommit(store, commit);
+}
+
+async function download(store: Clone, submodule: Submodule, options: StoreOptions) {
+  const { url, commit, isShallow } = submodule;
+  const { timeoutMs } = options;
+  // The address is the commit's word, not the user's. Git then refuses local paths, lest a stranger
+  // read local repositories; but a project that comes from one has its submodules there too.
+  const env = {
+    GIT_PROTOCOL_FROM_USER: '0',
+    GIT_CONFIG_PARAMETERS: options.allowsLocal ? "'protocol.file.allow=always'" : undefined,
+  };
+  const byId = (...flags: string[]) =>
+    failureOf(fetchRefs(store, 'origin', [pin(commit)], { flags, timeoutMs, env }));
+  if (isShallow) {
+    const failure = await byId('--depth=1');
+    if (!failure) return;
+    if (failure.ran.timedOut) throw failure;
+  }
+  const head = await fetchRemotes(store, [{ name: 'origin', url }], timeoutMs, env);
+  if (head) await setRemoteHead(store, 'origin', head);
+  const failure = (await hasCommit(store, commit)) ? undefined : await byId();
+  if (!failure) return;
+  // The server has just given all its branches and tags, so these answers leave no doubt.
+  const isGone = [ON_NO_REF, NO_SUCH_FILE].some((answer) => answer.test(failure.ran.stderr));
+  throw isGone ? new Unavailable(failure.message, { cause: failure }) : judgeFailure(failure);
+}
+
+async function failureOf(work: Promise<unknown>): Promise<GitFailure | undefined> {
+  try {
+    await work;
+    return undefined;
+  } catch (error) {
+    if (error instanceof GitFailure) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,55 @@
+import fs from 'node:fs';
+import { removeTree, walkFolders } from '../../host/remove-tree.ts';
+import { type Index, pathIn } from './read-index.ts';
+
+let modeOfNewFolders: number | undefined;
+
+/**
+ * Undoes all in a work tree that git would overlook or stumble over: the modes of folders, inner
+ * repositories, pipes, stray attributes, and changes within the second of the checkout. True if
+ * untracked files are left, for `git clean`, which is quicker and knows the patterns of `keep`.
+ */
+export async function sweep(tree: string, index: Index): Promise<boolean> {
+  const doomed: Buffer[] = [];
+  let hasUntracked = false;
+  const visit = (folder: string) => {
+    const options = { withFileTypes: true, encoding: 'latin1' } as const;
+    for (const entry of fs.readdirSync(pathIn(tree, folder), options)) {
+      const name = folder + entry.name;
+      const isFile = entry.isFile() || entry.isSymbolicLink();
+      if (name === '.git' || (isFile && index.files.has(name) && !index.recent.has(name))) continue;
+      const path = pathIn(tree, name);
+      if (index.files.has(name)) {
+        const { ctimeNs } = fs.lstatSync(path, { bigint: true });
+        if (!isFile || ctimeNs !== index.recent.get(name)) doomed.push(path);
+      } else if (index.folders.has(name) || index.links.has(name)) {
+        if (!entry.isDirectory()) doomed.push(path);
+        else {
+          resetMode(path);
+          if (index.folders.has(name)) visit(`${name}/`);
+          else {
+            // Its files are swept when it is checked out.
+            walkFolders(path);
+            doomed.push(pathIn(tree, `${name}/.git`));
+          }
+        }
+      } else if (/^\.git(attributes)?$/i.test(entry.name) || !(isFile || entry.isDirectory())) {
+        doomed.push(path);
+      } else {
+        hasUntracked = true;
+        if (entry.isDirectory()) walkFolders(path);
+      }
+    }
+  };
+  visit('');
+  for (const path of doomed) await removeTree(path);
+  return hasUntracked;
+}
+
+function resetMode(folder: Buffer): void {
+  modeOfNewFolders ??= (0o777 & ~process.umask()) | 0o700;
+  const { mode } = fs.lstatSync(folder);
+  // Keeps an inherited set-group-id bit.
+  if ((mode & 0o1777) !== modeOfNewFolders)
+    fs.chmodSync(folder, modeOfNewFolders | (mode & 0o2000));
+}

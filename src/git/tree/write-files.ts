@@ -1,0 +1,147 @@
+import fs from 'node:fs';
+import { join, resolve } from 'node:path';
+import { unlessMissing } from '../../host/errors.ts';
+import { removeTree } from '../../host/remove-tree.ts';
+import { runInShell } from '../../host/resident-shell.ts';
+import { shellQuote } from '../../host/shell-quote.ts';
+import { unattendedEnvironment } from '../environment.ts';
+import { askGit, flagsFor, GitFailure, git, LOCAL_LIMIT_MS, showCommand } from '../run-git.ts';
+import type { Model } from './model.ts';
+import { type Index, pathIn, readIndex } from './read-index.ts';
+import { sweep } from './sweep.ts';
+
+/** One checkout of a project or of a submodule, in a tree that has its git folder. */
+export interface Checkout {
+  folder: string;
+  commit: string;
+  model: Model;
+  /** Says what the last checkout wrote. No build ever sees this file. */
+  indexFile: string;
+  /** Patterns, as in .gitignore, of untracked files that stay. */
+  keep: readonly string[];
+  /** What is downloaded may stay with the lender, for later checkouts. */
+  ownsLender: boolean;
+  /** For what may use the network. */
+  timeoutMs: number;
+  signal?: AbortSignal;
+}
+
+// An index that `readIndex` can read, and that takes no file on trust.
+const PLAIN_INDEX = `core.checkStat=default core.sparseCheckout=false core.splitIndex=false
+  core.trustCtime=true core.untrackedCache=false index.skipHash=false index.sparse=false
+  gc.auto=0 maintenance.auto=false`.split(/\s+/);
+const CONVERSIONS = ['filter', 'text', 'eol', 'crlf', 'ident', 'working-tree-encoding'];
+
+/** Makes the tree hold the commit's files and no others. Those that stay the same keep their mtime. */
+export async function writeFiles(checkout: Checkout): Promise<Index> {
+  const { folder, commit, indexFile, keep } = checkout;
+  const before = readIndex(indexFile, commit.length);
+  // Git works on a draft, so that a checkout which is cut short counts for nothing.
+  const draft = `${indexFile}.next`;
+  for (const path of [draft, `${draft}.lock`]) if (fs.existsSync(path)) fs.unlinkSync(path);
+  if (before.bytes.length > 0) writeIndex(draft, before);
+
+  const clean = ['clean', '-ffdxq', ...keep.map((pattern) => `--exclude=${pattern}`)];
+  const update = ['read-tree', '--reset', '-u', commit];
+  await runInTurn(checkout, draft, (await sweep(folder, before)) ? [clean, update] : [update]);
+  let after = readIndex(draft, commit.length);
+
+  const outdated = [
+    ...formerSubmodules(folder, before, after),
+    ...(await convertedAnew(checkout, before, after, draft)),
+  ];
+  if (outdated.length > 0) {
+    for (const path of outdated) await removeTree(pathIn(folder, path));
+    await runInTurn(checkout, draft, [update]);
+    after = readIndex(draft, commit.length);
+  }
+  // A rename onto a file would make ext4 flush it first.
+  if (fs.existsSync(indexFile)) fs.unlinkSync(indexFile);
+  fs.renameSync(draft, indexFile);
+  writeIndex(join(folder, '.git/index'), after);
+  return after;
+}
+
+/** With its time, by which git tells whether an edit may hide behind an entry's unchanged stat. */
+export function writeIndex(path: string, { bytes, time }: Pick<Index, 'bytes' | 'time'>): void {
+  fs.writeFileSync(path, bytes);
+  fs.utimesSync(path, time, time);
+}
+
+/** Git leaves their files behind. */
+function formerSubmodules(folder: string, before: Index, after: Index): string[] {
+  const isFolder = (path: string) =>
+    unlessMissing(() => fs.lstatSync(pathIn(folder, path)))?.isDirectory();
+  // The checkout may have put a link on the way there, and what that leads to is not ours.
+  const isInTree = (path: string) =>
+    path.split('/').every((_, at, steps) => isFolder(steps.slice(0, at + 1).join('/')));
+  return [...before.links.keys()].filter((path) => !after.links.has(path) && isInTree(path));
+}
+
+/** Git writes a file again only if its blob has changed, not if the way to its bytes has. */
+async function convertedAnew(checkout: Checkout, before: Index, after: Index, draft: string) {
+  // What a filter of the user's makes of a file may depend on anything, as on a script in the tree.
+  const ownFilters = checkout.model.filters.filter((name) => name !== 'lfs');
+  const isSame = before.attributes === after.attributes;
+  if (isSame && (ownFilters.length === 0 || after.attributes === '')) return [];
+  const paths = [...after.files].filter((path) => before.files.has(path));
+  if (paths.length === 0) return [];
+  const now = await readConversions(checkout, draft, paths);
+  const then = isSame ? now : await readConversions(checkout, checkout.indexFile, paths);
+  return paths.filter(
+    (_, at) => `${now[at]}` !== `${then[at]}` || ownFilters.includes(now[at]?.[0] as string),
+  );
+}
+
+/** For each path, the values of CONVERSIONS. */
+async function readConversions(checkout: Checkout, indexFile: string, paths: string[]) {
+  const args = ['check-attr', '--cached', '--stdin', '-z', ...CONVERSIONS];
+  const options = {
+    input: Buffer.from(paths.join('\0'), 'latin1'),
+    env: { GIT_INDEX_FILE: indexFile },
+    timeoutMs: checkout.model.isPartial ? checkout.timeoutMs : undefined,
+  };
+  const fields = (await git(repositoryOf(checkout), args, options)).split('\0');
+  // Each answer is three fields: the path, the attribute and its value.
+  return paths.map((_, at) =>
+    CONVERSIONS.map((_name, nth) => fields[(at * CONVERSIONS.length + nth) * 3 + 2]),
+  );
+}
+
+export function repositoryOf({ folder, signal }: Pick<Checkout, 'folder' | 'signal'>) {
+  return { folder, gitDir: join(folder, '.git'), signal };
+}
+
+/** Runs git commands one after another, as far as they succeed. */
+async function runInTurn(checkout: Checkout, indexFile: string, commands: string[][]) {
+  const { folder, model, ownsLender, signal } = checkout;
+  const tree = repositoryOf(checkout);
+  const variables = [`GIT_INDEX_FILE=${shellQuote(indexFile)}`, 'GIT_INDEX_VERSION=2'];
+  if (ownsLender && model.isPartial)
+    variables.push(`GIT_OBJECT_DIRECTORY=${shellQuote(join(model.lender, 'objects'))}`);
+  const storage = ownsLender ? [`lfs.storage=${resolve(model.lender, model.lfsStorage)}`] : [];
+  const settings = [...PLAIN_INDEX, ...storage].flatMap((setting) => ['-c', setting]);
+  const start = ['git', '-C', folder, ...flagsFor(tree), ...settings];
+  const line = commands
+    .map((args) => [...variables, ...[...start, ...args].map(shellQuote)].join(' '))
+    .join(' && ');
+  const run = async (timeoutMs: number) => {
+    for (const args of commands) showCommand(tree, args);
+    const ran = await runInShell(line, { env: unattendedEnvironment(), timeoutMs, signal });
+    return ran.exitCode === 0 ? undefined : new GitFailure('checkout', ran, timeoutMs);
+  };
+
+  const mayDownload = model.isPartial || model.filters.length > 0;
+  let failure = await run(mayDownload ? checkout.timeoutMs : LOCAL_LIMIT_MS);
+  // Many hosts have LFS set up for all; a large tree that does not use it is not held to its limit.
+  if (failure?.ran.timedOut && mayDownload && !model.isPartial && !(await usesFilters(checkout))) {
+    fs.rmSync(`${indexFile}.lock`, { force: true });
+    failure = await run(LOCAL_LIMIT_MS);
+  }
+  if (failure) throw failure;
+}
+
+async function usesFilters(checkout: Checkout): Promise<boolean> {
+  const args = ['grep', '-qF', 'filter=', checkout.commit, '--', '*.gitattributes'];
+  return (await askGit(repositoryOf(checkout), args)) !== undefined;
+}
