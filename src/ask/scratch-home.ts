@@ -8,7 +8,7 @@ import { buildCachesOf } from '../build/surroundings.ts';
 import { type Home, homeAt } from '../config/home.ts';
 import { type Project, secretsOf } from '../config/project.ts';
 import { localSettings } from '../cycle/make-job.ts';
-import { makeScratchClone } from '../git/make-clone.ts';
+import { resolveCommits } from '../git/resolve.ts';
 import { credentialsIn } from '../host/credentials.ts';
 import { CannotRun } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
@@ -34,7 +34,6 @@ export interface BuildOptions {
  */
 export class ScratchHome {
   readonly #home: Home;
-  readonly #clones = new Map<string, Promise<void>>();
   readonly #dependencies = new Map<string, Promise<ScratchBuild>>();
 
   constructor(
@@ -82,9 +81,12 @@ export class ScratchHome {
     const home = this.#home;
     const ledger = ledgerOf(this.inventory, record);
     const clone = join(home.root, basename(ledger.target.module.clone));
-    if (!this.#clones.has(clone))
-      this.#clones.set(clone, this.#clone(ledger, clone, record.commit));
-    await this.#clones.get(clone);
+    const lender = ledger.source.clone;
+    if (this.objects.length === 0 && (await resolveCommits(lender, [record.commit])).size === 0) {
+      throw new CannotRun(
+        `the commit ${record.commit} is no longer in the clone; fetch it there first`,
+      );
+    }
     const name = slot === 1 ? record.module : `${slot}~${record.module}`;
     const destination = {
       log: join(home.out, `${name}.log`),
@@ -92,14 +94,8 @@ export class ScratchHome {
     };
     await removeTree(destination.folder);
     const job = { ...jobFrom(this.inventory.project, ledger, record), ...rest };
-    return { ...(await runJob(job, { home, clone, slot }, destination, signal)), destination };
-  }
-
-  async #clone({ source }: Ledger, folder: string, commit: string): Promise<void> {
-    const known = (this.objects.length > 0 && source.allRefs[0]?.tip) || commit;
-    await makeScratchClone(source.clone, source.remotes, folder, known);
-    const lines = this.objects.map((path) => `${path}\n`).join('');
-    if (lines) fs.appendFileSync(join(folder, '.git/objects/info/alternates'), lines);
+    const workplace = { home, clone, slot, lender, alsoBorrow: this.objects };
+    return { ...(await runJob(job, workplace, destination, signal)), destination };
   }
 }
 

@@ -1,8 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { outputFileSync } from 'fs-extra/esm';
-import { checkOut } from '../git/check-out.ts';
-import { openClone } from '../git/open-repository.ts';
 import { createMasker } from '../host/mask.ts';
 import { type Edit, editCommit, writePatch } from './edit-commit.ts';
 import { OUTPUT, PATCH_LIMIT } from './job.ts';
@@ -13,7 +11,7 @@ const FILES_NAMED = 5;
 /** Puts a job's edits into its tree, and hands over their patch. Or else says which does not apply. */
 export async function applyEdits(edits: Edit[], stage: Stage): Promise<string | undefined> {
   const { job, slotFolder, outputFolder, signal } = stage;
-  const tree = await openClone(stage.tree, signal);
+  const tree = { folder: stage.tree, gitDir: join(stage.tree, '.git'), signal };
   const edited = await editCommit(tree, edits);
   if ('conflict' in edited) {
     const { conflict, files } = edited;
@@ -29,8 +27,7 @@ export async function applyEdits(edits: Edit[], stage: Stage): Promise<string | 
     outputFileSync(join(outputFolder, OUTPUT.patch), masked);
   }
   fs.rmSync(draft);
-  const keep = job.record.pristine ? [] : job.keep;
-  await checkOut(tree, edited.commit, { keep, timeoutMs: job.fetchTimeoutMs });
+  await stage.checkOutMade(edited.commit);
   stage.surroundings.env.FIRSTBAD_COMMIT = edited.commit;
   return undefined;
 }

@@ -1,5 +1,6 @@
 import type { Project } from '../config/project.ts';
 import type { Module } from '../config/targets.ts';
+import { closeTrees } from '../git/tree/open-tree.ts';
 import { endShells } from '../host/resident-shell.ts';
 import type { Builder } from './job.ts';
 import { runJob } from './run-job.ts';
@@ -25,6 +26,8 @@ export function localBuilder({ home, settings, modules }: Project): Builder {
         busy.delete(slot);
       }
     },
-    close: endShells,
+    async close() {
+      await Promise.all([closeTrees(), endShells()]);
+    },
   };
 }

@@ -27,6 +27,8 @@ export interface Stage {
   job: Job;
   home: Home;
   tree: string;
+  /** Checks out a commit that was made in the tree since its last checkout. */
+  checkOutMade(commit: string): Promise<void>;
   slotFolder: string;
   surroundings: Surroundings;
   log: LogFile;
