@@ -5,8 +5,7 @@ import { CannotRun } from '../host/errors.ts';
 import { shellQuote } from '../host/shell-quote.ts';
 import { readUserFile } from '../host/text-file.ts';
 import { crontabLine, programsIn } from '../setup/cron.ts';
-import { setUpHome } from '../setup/init-home.ts';
-import { provideShims } from '../setup/shims.ts';
+import { setUpHome, setUpModules } from '../setup/init-home.ts';
 import { addExamples, homeOf, print, projectOf } from './context.ts';
 
 export function define(command: Command): void {
@@ -32,10 +31,10 @@ async function init(url: string | undefined, _flags: unknown, command: Command):
   if (hasModules) {
     if (url)
       throw new CannotRun('the settings list modules; add the URL there, as one more source');
-    provideShims(root);
+    await setUpModules(root, () => projectOf(command));
     print(`The settings list modules, which ${start} will clone.\n`);
   } else {
-    const { keptScript, needsEditing } = await setUpHome(root, url);
+    const { keptScript, needsEditing } = await setUpHome(root, url, () => projectOf(command));
     if (keptScript) print('Kept your build.sh');
     print(`\n${needsEditing ? 'Put your commands into' : 'Read'} build.sh, then run ${start}\n\n`);
   }

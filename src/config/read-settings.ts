@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import * as v from 'valibot';
 import { BadValue } from '../host/errors.ts';
+import { readJson } from '../host/json-file.ts';
 import { readUserText } from '../host/text-file.ts';
 import { BadDependency, dependencyOrder } from './dependency-order.ts';
 import { explainIssue, pathOf } from './explain-issue.ts';
@@ -25,7 +26,16 @@ export interface SettingsSources {
   overrides?: Override[];
 }
 
-/** Flags win over the settings file, and that over gitbuilder's one-line files. */
+/** What `init` chose for this home, where the user says nothing. */
+export const defaultsFile = (home: Home) => join(home.state, 'defaults.json');
+
+export function readHomeDefaults(home: Home): Partial<Pick<Settings, 'searchOldTags'>> {
+  const isValid = (one: Partial<Settings>) => typeof one.searchOldTags === 'boolean';
+  const { searchOldTags } = readJson<Settings>(defaultsFile(home), isValid) ?? {};
+  return searchOldTags === undefined ? {} : { searchOldTags };
+}
+
+/** Flags win over the settings file, and that over gitbuilder's one-line files and init's defaults. */
 export async function readSettings(home: Home, sources: SettingsSources = {}): Promise<Settings> {
   const settings = await readFile(home, sources.file);
   for (const override of sources.overrides ?? []) applyOverride(settings, override);
@@ -38,16 +48,23 @@ async function readFile(home: Home, file: string | undefined): Promise<Settings>
   if (text === undefined && file) {
     throw new BadValue(`${file}: no such settings file; check --config and FIRSTBAD_CONFIG`);
   }
-  return text === undefined ? v.parse(settingsSchema, {}) : parseSettings(text, name);
+  const defaults = readHomeDefaults(home);
+  return text === undefined
+    ? v.parse(settingsSchema, defaults)
+    : parseSettings(text, name, defaults);
 }
 
-export async function parseSettings(text: string, name = SETTINGS_FILE): Promise<Settings> {
+export async function parseSettings(
+  text: string,
+  name = SETTINGS_FILE,
+  defaults = {},
+): Promise<Settings> {
   const { parseYaml } = await import('./parse-yaml.ts');
   const { value, lineOf } = parseYaml(text, name);
   const complaint = (path: unknown[], message: string) =>
     [`${name}:${lineOf(path)}`, path.join('.'), message].filter(Boolean).join(': ');
 
-  const parsed = v.safeParse(settingsSchema, withoutEmptyKeys(value ?? {}), {
+  const parsed = v.safeParse(settingsSchema, withDefaults(value ?? {}, defaults), {
     abortPipeEarly: true,
   });
   if (!parsed.success) {
@@ -66,9 +83,10 @@ export async function parseSettings(text: string, name = SETTINGS_FILE): Promise
 }
 
 /** A heading whose lines are all commented out, such as a bare `env:`, is as good as absent. */
-function withoutEmptyKeys(value: unknown): unknown {
+function withDefaults(value: unknown, defaults: object): unknown {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
-  return Object.fromEntries(Object.entries(value).filter(([, inner]) => inner !== null));
+  const given = Object.entries(value).filter(([, inner]) => inner !== null);
+  return { ...defaults, ...Object.fromEntries(given) };
 }
 
 function applyOverride(settings: Settings, { source, path: [key, inner], value }: Override): void {

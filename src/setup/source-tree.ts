@@ -1,22 +1,43 @@
-import { listFiles, readFileAt } from '../git/inspect.ts';
+import { commitsAddingOrRemoving, listFiles, readFileAt } from '../git/inspect.ts';
 import { listRefs } from '../git/list-refs.ts';
 import { listRemotes } from '../git/remotes.ts';
-import type { Repository } from '../git/run-git.ts';
+import { GitFailure, type Repository } from '../git/run-git.ts';
 
 export const C_FILE = /\.c$/;
 export const CXX_FILE = /\.(cc|cpp|cxx)$/;
 
-/** The files of a project, as its default branch has them. */
+/** The files of a project, as one commit has them. */
 export interface SourceTree {
   paths: string[];
   /** Empty for a file that is not there. */
   read(path: string): Promise<string>;
 }
 
-/** Not from the work tree: that holds whichever commit was built last. */
+/** The default branch's. The work tree holds whichever commit was built last. */
 export async function readSourceTree(clone: Repository): Promise<SourceTree> {
   const refs = await listRefs(clone, await listRemotes(clone));
   const tip = (refs.find((ref) => ref.isDefault) ?? refs[0])?.tip;
+  return treeOf(clone, tip);
+}
+
+// Somebody is waiting. Past these limits, the script knows less of the project's past.
+const LOOK_LIMIT_MS = 30_000;
+const MOST_TREES = 40;
+
+/** The project just after each of these files came or went, newest first. */
+export async function readPastTrees(clone: Repository, files: string[]): Promise<SourceTree[]> {
+  const commits = await commitsAddingOrRemoving(clone, files, LOOK_LIMIT_MS).catch((error) => {
+    if (error instanceof GitFailure) return [];
+    throw error;
+  });
+  // The oldest matter as much as the newest.
+  commits.splice(MOST_TREES / 2, commits.length - MOST_TREES);
+  const trees: SourceTree[] = [];
+  for (const commit of commits) trees.push(await treeOf(clone, commit));
+  return trees;
+}
+
+async function treeOf(clone: Repository, tip?: string): Promise<SourceTree> {
   const paths = tip ? await listFiles(clone, tip) : [];
   const read = async (path: string) =>
     tip && paths.includes(path) ? readFileAt(clone, tip, path) : '';

@@ -1,10 +1,11 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { draftScript } from '../../src/setup/draft-script.ts';
 import { homeAt } from '../support/home.ts';
 import { testWith } from '../support/programs.ts';
-import { git, makeRepository } from '../support/repository.ts';
+import { cleanEnvironment, git, makeRepository } from '../support/repository.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { AUTOTOOLS, MAKE, PROJECTS } from './sample-projects.ts';
 
@@ -67,18 +68,59 @@ test.each([
   expect((await draftFor(Object.fromEntries(paths.map((path) => [path, '']))))?.kind).toBe(kind);
 });
 
-test('a Python project with dependencies gets an environment of its own', async () => {
-  const files = {
-    'pyproject.toml': 'dependencies = ["x"]',
-    'requirements.txt': '',
-    'test_a.py': '',
-  };
-  expect((await draftFor(files)).text).toContain(
-    '. .venv/bin/activate\npip install -r requirements.txt --editable . pytest\n',
-  );
+testWith({ ...MAKE.needs, ...PROJECTS.CMake.needs })(
+  'a project that changed its build system is built as each commit wants',
+  async () => {
+    const home = homeAt(join(scratchFolder(), 'home'));
+    const upstream = makeRepository(home.path('../app.git'));
+    const source = (answer) => ({ 'app.c': MAKE.files['app.c'].replace('ANSWER', answer) });
+    const history = {
+      early: { README: '' },
+      made: { ...MAKE.files, ...source(42) },
+      broken: source(41),
+      moved: { ...PROJECTS.CMake.files, ...source(42), Makefile: null },
+    };
+    for (const [tag, files] of Object.entries(history))
+      upstream.git('tag', tag, upstream.commit(files));
+    await home.run(upstream.path, '--no-confirm');
+    const found = Object.keys(history).map((tag) => home.ref(tag).state);
+    expect(found, logs(home).join('\n')).toEqual(['skip', 'pass', 'fail', 'pass']);
+  },
+);
+
+/** Runs the drafted script on other files than the tip's, and gives what it asked of `programs`. */
+async function callsAt(tip, files, programs) {
+  const folder = homeAt(scratchFolder());
+  for (const [name, text] of Object.entries(files)) folder.write(`tree/${name}`, text);
+  folder.write('tree/.venv/bin/activate');
+  for (const name of programs) folder.write(`bin/${name}`, `#!/bin/sh\necho ${name} "$@"`, 0o755);
+  for (const args of ['init', 'add .', 'commit -m One']) git(folder.path('tree'), args.split(' '));
+  const env = { ...cleanEnvironment(), PATH: `${folder.path('bin')}:/usr/bin:/bin` };
+  const options = { cwd: folder.path('tree'), env, encoding: 'utf8', stdio: 'pipe' };
+  return execFileSync('sh', ['-c', (await draftFor(tip)).text], options);
+}
+
+const EXTRAS = '--editable .[test,tests,testing]';
+
+// What these ask for lies on a registry, which no test may reach.
+test.each([
+  [{ 'pyproject.toml': '[project]\n[project.optional-dependencies]\ntest = ["x"]' }, EXTRAS],
+  [{ 'setup.py': 'setup(extras_require={"testing": ["x"]})' }, EXTRAS],
+  [{ 'setup.py': 'setup(extras_require={"dev": ["x"]})' }, '--editable .[dev]'],
+  [{ 'setup.py': '', 'requirements/tests.txt': 'x' }, `-r requirements/tests.txt ${EXTRAS}`],
+  [{ 'setup.py': '', 'tox.ini': '[testenv]\ndeps =\n  x' }, `-r .venv/tox-tests.txt ${EXTRAS}`],
+  [{ 'setup.cfg': '[flake8]', 'requirements.txt': 'x' }, '-r requirements.txt'],
+  [
+    { 'pyproject.toml': '[project]\n[dependency-groups]\ndev = ["y"]\ntests = ["x"]' },
+    `${EXTRAS} --group tests`,
+  ],
+])('a Python commit with %j installs %s', async (files, wanted) => {
+  const tip = { 'pyproject.toml': '', 'setup.py': '', 'setup.cfg': '' };
+  const calls = await callsAt(tip, { ...files, 'test_a.py': '' }, ['python3', 'pip', 'pytest']);
+  expect(calls).toContain(`pip install pytest ${wanted}\npytest`);
 });
 
-test('the failing stand-in for tests that npm init writes is not run', async () => {
+test('the failing stand-in for tests that npm init writes is not run, in any commit', async () => {
   const files = { 'package.json': '{"scripts":{"test":"echo Error: no test specified; exit 1"}}' };
-  expect((await draftFor(files)).text).not.toMatch(/^npm run test/m);
+  expect(await callsAt({ 'package.json': '{}' }, files, ['npm'])).not.toContain('run test');
 });

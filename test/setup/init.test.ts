@@ -3,6 +3,8 @@ import fs from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { homeAt as pathsOf } from '../../src/config/home.ts';
+import { readSettings } from '../../src/config/read-settings.ts';
 import { programsIn } from '../../src/setup/cron.ts';
 import { homeAt } from '../support/home.ts';
 import { git, makeRepository } from '../support/repository.ts';
@@ -27,7 +29,14 @@ test('makes a home where -C says, from a URL relative to the current folder', as
   const { outside, upstream } = setUp();
   const ran = await outside.firstbad('-C', 'deep/home', 'init', 'app.git');
   expect(ran).toMatchObject({ code: 0, stderr: '' });
-  expect(outside.list('deep/home')).toEqual(['build', 'build.sh', 'rsync-to', 'start', 'stop']);
+  expect(outside.list('deep/home')).toEqual([
+    '.firstbad',
+    'build',
+    'build.sh',
+    'rsync-to',
+    'start',
+    'stop',
+  ]);
   expect(git(outside.path('deep/home/build'), ['remote', 'get-url', 'origin'])).toBe(upstream.path);
 });
 
@@ -139,4 +148,24 @@ test('finds the commands of a script, and not its comments or arguments', () => 
   const script =
     '#!/usr/bin/env bash\n# go home\nA=1 cargo test && ../maxtime 9 mvn verify # npm\n';
   expect(programsIn(script)).toEqual(['bash', 'cargo', 'mvn']);
+});
+
+test('a new home leaves old tags unsearched until the user asks, and is warned of many', async () => {
+  const { home, upstream } = setUp();
+  const tags = Array.from({ length: 50 }, (_, at) => `create refs/tags/v${at} main\n`);
+  git(upstream.path, ['update-ref', '--stdin'], { input: tags.join('') });
+  const searches = async () => (await readSettings(pathsOf(home.root))).searchOldTags;
+  home.configure('name: Mine');
+  const { stdout } = await home.firstbad('init', upstream.path);
+  expect(stdout).toMatch(/not searched.*searchOldTags: true\nWarning: 50 tags.*\n.*tags\/\*/);
+  expect([home.read('firstbad.yaml'), await searches()]).toEqual(['name: Mine', false]);
+  home.configure('searchOldTags: true');
+  expect(await searches()).toBe(true);
+});
+
+test('a home that has built keeps searching old tags, whatever init adds to it', async () => {
+  const { home, upstream } = setUp();
+  home.write(`out/pass/${upstream.tip()}`);
+  expect((await home.firstbad('init', upstream.path)).stdout).not.toContain('tags');
+  expect((await readSettings(pathsOf(home.root))).searchOldTags).toBe(true);
 });

@@ -1,0 +1,72 @@
+// Each commit says for itself what it needs, so the script looks, not init.
+
+export const PYTHON_MANIFESTS = ['pyproject.toml', 'setup.py', 'setup.cfg'];
+
+const REQUIREMENTS = [
+  'requirements.txt',
+  'requirements[-_]test*.txt',
+  'test[-_]requirements.txt',
+  'requirements/test*.txt',
+  'tests/requirements.txt',
+].join(' ');
+const DEV_REQUIREMENTS = 'requirements[-_]dev.txt dev[-_]requirements.txt requirements/dev.txt';
+
+/** Leaves the project importable and pytest on the PATH. Its `set --` is inside a function. */
+export const PYTHON_SET_UP =
+  String.raw`# The lines of this commit's manifests that match, less those that list nothing.
+declared() { cat ${PYTHON_MANIFESTS.join(' ')} 2>/dev/null | grep -E "$1" | grep -qv '= *\[ *\]'; }
+
+# What tox.ini gives every run of the tests, besides their runner.
+tox=$(sed -n '/^\[testenv\]/,/^\[/p' tox.ini 2>/dev/null | sed -n '/^deps *=/,/^[^ \t]/p' |
+  sed -En 's/^(deps *=|[ \t])[ \t]*([A-Za-z][^:{#]*)$/\2/p' | grep -Evx 'pytest|coverage' || true)
+
+# Installs the project, and its extras, group or requirements for tests; failing those, for dev.
+install_all() {
+  python3 -m venv .venv
+  . .venv/bin/activate
+  set -- pytest
+  for file in ${REQUIREMENTS}; do
+    if [ -f "$file" ]; then set -- "$@" -r "$file"; fi
+  done
+  if [ -n "$tox" ]; then
+    echo "$tox" >.venv/tox-tests.txt
+    set -- "$@" -r .venv/tox-tests.txt
+  fi
+  # pip passes over an extra that this commit lacks.
+  package='.[test,tests,testing]'
+  if ! declared "(^|[ {(,'\"])test(s|ing)?['\"]? *[=:]" && ! echo "$*" | grep -q -- '-r .*test'; then
+    package='.[dev]'
+    for file in ${DEV_REQUIREMENTS}; do
+      if [ -f "$file" ]; then set -- "$@" -r "$file"; fi
+    done
+  fi
+  if [ -f setup.py ] || declared '^\[(project|build-system|tool.poetry)\]'; then
+    set -- "$@" --editable "$package"
+    unset PYTHONPATH
+  fi
+  group=$(sed -En '/^\[dependency-groups\]/,/^\[/s/^(test|tests|testing|dev) *=.*/\1/p' \
+    pyproject.toml 2>/dev/null | sort | tail -1)
+  if [ -n "$group" ]; then
+    pip install 'pip>=25.1'
+    set -- "$@" --group "$group"
+  fi
+  pip install "$@"
+}
+
+export PYTHONPATH="$PWD/src:$PWD"
+tests=$(git ls-files '*test_*.py' '*_test.py' | head -1)
+if declared 'dependenc|(install|extras)_require|ext_modules' || [ -n "$tox" ] ||
+  [ -n "$(git ls-files ':(glob)*requirements*.txt' 'requirements/*.txt' tests/requirements.txt)" ] ||
+  { [ -n "$tests" ] && ! command -v pytest; }; then
+  install_all
+fi`.split('\n');
+
+export const PYTHON_STEPS = [
+  ...PYTHON_SET_UP,
+  'if [ -n "$tests" ]; then',
+  '  # Exit code 5 means that it found no tests.',
+  '  pytest --junitxml="$1" || [ $? = 5 ]',
+  'else',
+  "  git ls-files -z '*.py' | xargs -0 python3 -m compileall -q",
+  'fi',
+];
