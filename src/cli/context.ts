@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import type { Command } from 'commander';
 import { type Home, homeAt } from '../config/home.ts';
 import { openProject, type Project, secretsOf } from '../config/project.ts';
-import type { Override } from '../config/read-settings.ts';
+import type { Override, SettingsSources } from '../config/read-settings.ts';
 import { CannotRun } from '../host/errors.ts';
 import { printable } from '../host/printable.ts';
 import { isVerbose, keepFromVerbose } from '../host/verbose.ts';
@@ -17,18 +17,22 @@ export function homeOf(command: Command): Home {
   return homeAt(command.optsWithGlobals<{ C?: string }>().C ?? '.');
 }
 
-export async function projectOf(command: Command, overrides: Override[] = []): Promise<Project> {
-  const { root } = homeOf(command);
-  if (!fs.statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new CannotRun(`${root} is not a folder; give -C the folder of a home`);
-  }
+export function settingsSourcesOf(command: Command, overrides: Override[]): SettingsSources {
   const { FIRSTBAD_CONFIG, FIRSTBAD_QUEUE } = process.env;
   const file =
     command.optsWithGlobals<{ config?: string }>().config ?? (FIRSTBAD_CONFIG || undefined);
   const queue: Override[] = FIRSTBAD_QUEUE
     ? [{ source: 'FIRSTBAD_QUEUE', path: ['queue'], value: FIRSTBAD_QUEUE }]
     : [];
-  const project = await openProject(root, { file, overrides: [...queue, ...overrides] });
+  return { file, overrides: [...queue, ...overrides] };
+}
+
+export async function projectOf(command: Command, overrides: Override[] = []): Promise<Project> {
+  const { root } = homeOf(command);
+  if (!fs.statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new CannotRun(`${root} is not a folder; give -C the folder of a home`);
+  }
+  const project = await openProject(root, settingsSourcesOf(command, overrides));
   if (isVerbose()) keepFromVerbose(secretsOf(project));
   return project;
 }

@@ -9,7 +9,7 @@ import type { Home } from './home.ts';
 import { readOneLineFiles } from './one-line-files.ts';
 import { type Settings, settingsSchema } from './schema.ts';
 
-const SETTINGS_FILE = 'firstbad.yaml';
+export const SETTINGS_FILE = 'firstbad.yaml';
 const ISSUES_SHOWN = 10;
 
 /** A setting given by a flag or a variable. */

@@ -107,12 +107,13 @@ export const mapOf = <Value extends v.GenericSchema>(key: v.GenericSchema<string
 /** Starts the message for a key that is unknown or missing. The known keys follow. */
 export const KNOWN_KEYS = 'known keys:';
 
-export const section = <Entries extends v.ObjectEntries>(entries: Entries) =>
-  notAList(
-    v.strictObject(entries, (issue) =>
-      issue.expected === 'Object' ? MAP : [KNOWN_KEYS, ...Object.keys(entries)].join(' '),
-    ),
+export function section<Entries extends v.ObjectEntries>(entries: Entries) {
+  const keys = Object.keys(entries) as (keyof Entries & string)[];
+  const schema = v.strictObject(entries, (issue) =>
+    issue.expected === 'Object' ? MAP : [KNOWN_KEYS, ...keys].join(' '),
   );
+  return Object.assign(notAList(schema), { keys });
+}
 
 export const variableName = v.pipe(
   v.string('the name of a variable'),

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import example from '../../build.sh.example';
 import { homeAt } from '../config/home.ts';
-import { openProject, type Project } from '../config/project.ts';
+import type { Project } from '../config/project.ts';
 import { type Clone, openClone } from '../git/open-repository.ts';
 import { hideCredentials } from '../host/credentials.ts';
 import { CannotRun } from '../host/errors.ts';
@@ -76,7 +76,7 @@ async function remarkOnTags({ home, settings, modules: [module] }: Project): Pro
 export async function initHome(
   folder: string,
   url: string,
-  open = () => openProject(folder),
+  open: () => Promise<Project>,
 ): Promise<void> {
   const { needsEditing } = await setUpHome(folder, url, open);
   if (needsEditing) throw new CannotRun('put your commands into build.sh, then run ./start');
