@@ -22,6 +22,7 @@ export const COMMANDS: Record<string, () => Promise<{ define(command: Command): 
   try: () => import('./try.ts'),
   prune: () => import('./prune.ts'),
   doctor: () => import('./doctor.ts'),
+  settings: () => import('./settings.ts'),
   worker: () => import('./worker.ts'),
   build: () => import('./build.ts'),
   branches: () => import('./branches.ts'),

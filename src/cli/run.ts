@@ -39,8 +39,8 @@ async function run(url: string | undefined, flags: RunFlags, command: Command): 
   if (flags.every !== undefined && !flags.watch) throw new BadValue('--every: it needs --watch');
   if (flags.listen !== undefined && !flags.watch) throw new BadValue('--listen: it needs --watch');
   const overrides = overridesOf(command);
-  if (url) await (await import('../setup/init-home.ts')).initHome(homeOf(command).root, url);
   const open = () => projectOf(command, overrides);
+  if (url) await (await import('../setup/init-home.ts')).initHome(homeOf(command).root, url, open);
   if (flags.watch) return (await import('./watch.ts')).watch(open, flags);
   if (flags.timestamp !== undefined) {
     return (await import('./as-of.ts')).buildAsOf(await open(), flags.timestamp, flags);

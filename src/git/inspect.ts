@@ -1,5 +1,5 @@
 // Questions that set-up and the doctor ask. None of them changes a repository.
-import { git, type Repository } from './run-git.ts';
+import { git, linesOf, type Repository } from './run-git.ts';
 
 /** Such as `2.39.5`. */
 export async function gitVersion(): Promise<string> {
@@ -25,4 +25,16 @@ export async function reachRemote(
   env?: NodeJS.ProcessEnv,
 ): Promise<void> {
   await git(repository, ['ls-remote', '--', remote, 'HEAD'], { timeoutMs, env });
+}
+
+/** The commits of any branch or tag that add or remove one of these files, newest first. */
+export async function commitsAddingOrRemoving(
+  repository: Repository,
+  paths: string[],
+  timeoutMs: number,
+): Promise<string[]> {
+  const refs = ['--branches', '--remotes', '--tags'];
+  const flags = ['--format=%H', '--no-patch', '--no-renames', '--no-show-signature'];
+  const args = ['log', ...refs, ...flags, '--diff-filter=AD', '--', ...paths];
+  return linesOf(await git(repository, args, { timeoutMs }));
 }
