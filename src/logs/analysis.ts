@@ -44,6 +44,8 @@ export interface TestCase {
   /** As its runner's log would spell it, where that is not the name. */
   id?: string;
   ms?: number;
+  /** Its name is only its number. */
+  isUnnamed?: boolean;
   /** It passed, but only on a retry. */
   flaky?: boolean;
   /** It stands for tests that could not run: a suite's error, a broken plan. */

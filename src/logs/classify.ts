@@ -18,7 +18,7 @@ export function createClassifier(): (text: string, number: number) => LineKind |
       ...NO_NOTES,
       failed: (_test, line) => mark('test', line),
       fault: (of, _fault, line) => mark(of === 'other' ? 'error' : 'fault', line),
-      claim: (as) => as && mark(as),
+      claim: (as) => as && as !== 'quote' && mark(as),
       warning: () => mark('warning'),
       echo: () => mark('echo'),
     }),

@@ -40,12 +40,24 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
   const idOf = ({ id }: Test) => tidy.path(id).replace(CHANGES_IN_A_NAME, '#');
   const shown = ({ number, text }: Line) => ({ line: number, text: tidy.text(text) });
 
+  const faultsByLine = new Map<number, Named>();
+  let lastQuoted = -1;
+
+  /** A line in a test's report is no failure of its own, although a compiler's reader may know it. */
+  function quoted(line: number): void {
+    if (line === 0) return;
+    lastQuoted = line;
+    const fault = faultsByLine.get(line);
+    if (fault) retracted.add(fault);
+  }
+
   function findingOf(named: Named | undefined): Finding {
     if (!named) return NO_FINDING;
     retracted.delete(named);
     return {
       retract: () => retracted.add(named),
       explain(line, message = line.text) {
+        if (named.kind === 'test') quoted(line.number);
         if (explained.has(named) || message.trim() === '') return;
         explained.add(named);
         named.message = tidy.text(message);
@@ -99,10 +111,18 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
   return {
     state,
     retracted,
+    quoted,
     failed(test: Test, line: Line, { runner, source }: Source): Finding {
       const id = idOf(test);
-      const key = time(test, testKey(id));
+      // Any unnamed test of a suite may be any other of an earlier commit.
+      const key = time(test, testKey(test.isUnnamed ? id.replace(/\d*$/, '?') : id));
       const known = byId.get(id);
+      quoted(line.number);
+      if (known && source === 'tool' && reading.runs[known.run]?.source === 'script') {
+        explained.delete(known);
+        known.shown.length = 1;
+        known.run = runs.add(runner, source, key, 'failed');
+      }
       const isCounted = known || (byId.size >= NAMED_LIMIT && reading.failed.has(key));
       if (isCounted && source !== 'results') return findingOf(known);
       const run = runs.add(runner, source, key, 'failed');
@@ -123,6 +143,7 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
       if (reading.flaky.length < FLAKY_LIMIT && !reading.flaky.includes(id)) reading.flaky.push(id);
     },
     fault(kind: FailureKind, { cause, file }: Fault, line: Line): Finding {
+      if (line.number === lastQuoted) return NO_FINDING;
       if (++state.faults > FAULT_LIMIT) {
         reading.isPartial = true;
         (reading.named.findLast((one) => one.kind !== 'test') ?? { count: 0 }).count++;
@@ -132,7 +153,8 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
       const id = [where, stableMessage(tidy.path(cause)) || kind].filter(Boolean).join(': ');
       const key = hashOf(id);
       // Errors with no file, such as the linker's, share one place: a lost object gives many.
-      const earlier = kind === 'compile' ? (byFile.get(where) ?? []) : [];
+      const earlier =
+        kind === 'compile' ? (byFile.get(where) ?? []).filter((one) => !retracted.has(one)) : [];
       const same = byId.get(id);
       const leader = same ?? (where ? leaderOf(earlier, cause, line) : earlier[0]);
       const before = printed.size;
@@ -145,6 +167,7 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
         return same ? findingOf(same) : { ...NO_FINDING, names: findingOf(leader).names };
       }
       const named = add(id, kind, key, line, file);
+      if (named) faultsByLine.set(line.number, named);
       if (named && kind === 'compile') byFile.set(detach(where), [...earlier, named]);
       return findingOf(named);
     },

@@ -53,7 +53,10 @@ export function explain(reading: Reading, baseline?: Baseline): Explanation {
 const SIGNAL =
   /^(?:Segmentation fault|Aborted|Bus error|Illegal instruction|Floating point|killed by)/;
 
-function withoutEchoes(named: Named[]): Named[] {
+function withoutEchoes(all: Named[]): Named[] {
+  // Go tells of a module that it could not fetch at the line that imports it.
+  const fetches = new Set(all.flatMap(({ kind, line }) => (kind === 'download' ? [line] : [])));
+  const named = all.filter(({ kind, line }) => kind === 'download' || !fetches.has(line));
   const crashes = named.filter(({ kind }) => kind === 'crash');
   const crash = crashes.find(({ id }) => !SIGNAL.test(id)) ?? crashes[0];
   // A download that is retried may succeed without a word, and tests provoke such errors too.

@@ -10,8 +10,17 @@ export function addResults(results: TestResults, reading: Reading, failures: Fai
   const source = { runner: `results ${failures.state.step ?? ''}`, source: 'results' } as const;
   const hasCompileError = reading.named.some(({ kind }) => kind === 'compile');
   const wasCut = reading.runs.some(({ end }) => end === 'cut');
-  for (const { name, id = name, outcome, message = '', file, ms, flaky } of results.cases) {
-    const test = { id, file, ms };
+  for (const {
+    name,
+    id = name,
+    outcome,
+    message = '',
+    file,
+    ms,
+    flaky,
+    isUnnamed,
+  } of results.cases) {
+    const test = { id, file, ms, isUnnamed };
     if (flaky) failures.flaky(test);
     else if (outcome === 'pass') failures.passed(test, source);
     if (outcome !== 'fail') continue;

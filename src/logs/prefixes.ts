@@ -8,29 +8,38 @@ const TIME = raw`(?:\[${MOMENT}\]|\(${MOMENT}\)|${MOMENT}|${ELAPSED})(?::| \|)?`
 
 const NAME = raw`[\w@][\w@/.-]{0,60}`;
 /** Tools put these in brackets, or before a colon, as part of what they say. */
-const LEVEL = '(?:[Ee]rror|[Ww]arn(?:ing)?|[Ff]atal|[Ff]ail(?:ed)?|[Pp]ass(?:ed)?|ok|note|panic)';
+const LEVEL =
+  '(?:[Ee]rror|[Ww]arn(?:ing)?|[Ff]atal|[Ff]ail(?:ed)?|[Pp]ass(?:ed)?|ok|note|panic|doctest|' +
+  'ERROR|WARN(?:ING)?|FATAL|FAIL(?:ED)?|PASS(?:ED)?|OK|INFO|SKIP(?:PED)?|DEBUG)';
 
 /** The first group of each names the stream. */
 const LABELS = [
   // BuildKit
   raw`(#\d+) \d+\.\d+`,
-  // concurrently, Ant, Yarn, kubectl
-  raw` {0,12}\[(?![A-Z]+\]|gw\d+\]|${LEVEL}\]|\d+/\d+\])([\w@][\w@/.:-]{0,80})\]:?`,
+  // concurrently, Ant, Yarn, kubectl; but not pytest's workers or Playwright's browsers
+  raw`(?: {1,12}(?=\[[a-z]))?\[(?!${LEVEL}\]|gw\d+\]|\d+/\d+\])([\w@][\w@/.:-]{0,80})\]:?(?! ›)`,
   // Compose, foreman. A compiler's excerpt has a number there, and pytest's an E.
   raw`([a-zA-Z][\w.-]{1,60}) {1,40}\|`,
   // Turborepo
   raw`(${NAME}(?::[a-z][a-z\d-]{0,30}){1,3}):`,
-  // pnpm
-  raw`((?:\.|[\w-]{1,30}/${NAME}) [a-z][\w:-]{0,30}):`,
-  // Lerna, ctest -V
+  // pnpm, Bun
+  raw`((?:\.|@?[\w-]{1,30}/${NAME}) [a-z][\w:-]{0,30}):`,
+  // Lerna, ctest -V, Nix
   raw`(@${NAME}|\d{1,4}):`,
+  raw`([a-z][\w.-]{1,60})>`,
 ];
 
-const PREFIX = new RegExp(`(?:${TIME}|${LABELS.join('|')})(?: |\t|$)`, 'y');
-const WORD = new RegExp(`(?!${LEVEL}:)([a-z][\\w/-]{0,40}):(?: |$)`, 'y');
-/** What no program says after its own name: nothing, npm's banner, or a place in a file. */
-const UNLIKE_A_MESSAGE = /^(?:$|> |[\w./-]+\.\w+[:(]\d)/;
-const LIKE_A_MESSAGE = new RegExp(`^${LEVEL}(?::| error)`);
+const PREFIX = new RegExp(`^(?:${TIME}|${LABELS.join('|')})(?: |\t|$)`);
+const WORD = new RegExp(
+  raw`^(?!${LEVEL}:)([a-z][\w/-]{0,40}(?: (?:test|build))?:|\([\w@/.-]{1,40}\))(?: |$)`,
+);
+/** One of the above must end in one of these, and a line's first two words seldom do. */
+const MAY_HAVE_ONE = /^(?:[\d[(#+]| +\[|[A-Z][a-z]{2},? |[^ :>]+(?:[:>]| +\|| [^ :]+:))/;
+
+/** What no program says after its own name: nothing, npm's banner, a place or a file's outcome. */
+const UNLIKE_A_MESSAGE =
+  /^(?:$|> |[\w./-]+\.\w+[:(]\d|(?:PASS|FAIL) +\S+\.[jt]sx?\b|(?:not )?ok \d+ - )/;
+const LIKE_A_MESSAGE = new RegExp(raw`^\s*(?:not )?${LEVEL}\b`);
 
 /** A time, a container and a package. */
 const DEPTH = 4;
@@ -51,7 +60,7 @@ export function createPrefixStripper(startsToolLine: (text: string) => boolean) 
 
   function isLabel(word: string, line: string, rest: string): boolean {
     if (learned.has(word)) return true;
-    if (learned.size >= LEARNED_LIMIT || line === `${word}:` || startsToolLine(line)) return false;
+    if (learned.size >= LEARNED_LIMIT || line === word || startsToolLine(line)) return false;
     const isProof =
       UNLIKE_A_MESSAGE.test(rest) || (startsToolLine(rest) && !LIKE_A_MESSAGE.test(rest));
     if (isProof) learned.add(word);
@@ -61,9 +70,7 @@ export function createPrefixStripper(startsToolLine: (text: string) => boolean) 
   return (line: string): Unprefixed => {
     let stream = '';
     let text = line;
-    for (let depth = 0; depth < DEPTH; depth++) {
-      PREFIX.lastIndex = 0;
-      WORD.lastIndex = 0;
+    for (let depth = 0; depth < DEPTH && MAY_HAVE_ONE.test(text); depth++) {
       const sure = PREFIX.exec(text);
       const found = sure ?? WORD.exec(text);
       if (!found) break;

@@ -44,6 +44,7 @@ export function createBuildReader(facts: BuildFacts = {}): ByteSink<Reading> {
   const { state } = failures;
   const failedSteps: { name: string; line: Line; why: Line | undefined }[] = [];
   let stepLine = 0;
+  let lineNumber = 0;
 
   function noteStep(line: Line): void {
     const [, name, failed] = STEP.exec(line.text) ?? [];
@@ -92,11 +93,16 @@ export function createBuildReader(facts: BuildFacts = {}): ByteSink<Reading> {
           reading.counts.echoes++;
           remarks.echo(line);
         },
-        claim() {},
+        claim: (as) => as === 'quote' && failures.quoted(lineNumber),
       };
     },
   });
-  const splitter = splitLines({ piece: (bytes, number) => read(readableBytes(bytes), number) });
+  const splitter = splitLines({
+    piece(bytes, number) {
+      lineNumber = number;
+      read(readableBytes(bytes), number);
+    },
+  });
 
   return {
     write: splitter.write,

@@ -7,6 +7,8 @@ export interface Line {
   number: number;
   /** The line before it in its stream was blank. */
   afterBlank: boolean;
+  /** What stood before it, besides a time. */
+  label?: string;
 }
 
 export interface Test {
@@ -16,6 +18,8 @@ export interface Test {
   /** What selects it on the runner's command line, where the id does not. */
   retest?: string | undefined;
   ms?: number | undefined;
+  /** The id ends with a number that shifts as tests are added. */
+  isUnnamed?: boolean | undefined;
 }
 
 export interface Fault {
@@ -61,8 +65,11 @@ export interface Notes {
   warning(): void;
   /** What the tool prints after any failure, such as a summary. */
   echo(line: Line): void;
-  /** The line is the tool's. With `as`, it tells of a failure that will be noted later. */
-  claim(as?: 'test' | 'fault'): void;
+  /**
+   * The line is the tool's. As a `test` or `fault`, it tells of one that will be noted later. As a
+   * `quote`, it is what a failed test printed, and so no failure of its own, whatever it looks like.
+   */
+  claim(as?: 'test' | 'fault' | 'quote'): void;
   /** The last few lines of the stream before this one, oldest first. It claims nothing. */
   recent(): readonly Line[];
   /** For a reader that holds something back: `flush` is called when the log ends. */

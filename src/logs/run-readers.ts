@@ -64,6 +64,7 @@ function prepare(list: readonly Reader[]) {
   const readers = [...tools, ...list.filter((reader) => reader.isFallback)];
   return {
     readers,
+    tools: join(tools.flatMap(({ cues }) => cues)),
     own: readers.map(({ cues }) => join(cues)),
     hasInner: readers.map(({ cues }) => cues.some(({ source }) => !source.startsWith('^'))),
     all: join([...readers.flatMap(({ cues }) => cues), /-IGNORE-W/]),
@@ -76,7 +77,7 @@ let prepared: ReturnType<typeof prepare> | undefined;
 export function runReaders(listener: Listener, only?: readonly Reader[]) {
   prepared ??= prepare(READERS);
   const { readers, own, hasInner, all } = only ? prepare(only) : prepared;
-  const { start } = prepared.all;
+  const { start } = prepared.tools;
   const strip = createPrefixStripper((text) => start.test(text));
   const streams = new Map<string, Stream>();
   let lastNumber = 0;
@@ -165,7 +166,7 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
       stream.afterBlank = true;
       return;
     }
-    const line = { text: cap(text), number, afterBlank: stream.afterBlank };
+    const line = { text: cap(text), number, afterBlank: stream.afterBlank, label: name };
     stream.afterBlank = false;
     const starts = all.start.test(line.text);
     const holds = all.inner.test(line.text);

@@ -15,6 +15,7 @@ export interface TapPoint {
   /** Why it was skipped. */
   message?: string;
   ms?: number;
+  isUnnamed?: boolean;
 }
 
 /** An `ok` or `not ok` line, without its indent. */
@@ -27,5 +28,11 @@ export function readPoint(text: string): TapPoint | undefined {
   const name = description.trim().slice(0, NAME_LENGTH) || `test ${number ?? ''}`;
   if (directive) return { name, number, outcome: 'skip', message: directive[1] ?? '' };
   const ms = time && Number(time[1]) * (time[2] === 's' ? 1000 : 1);
-  return { name, number, outcome: not ? 'fail' : 'pass', ...(ms !== null && { ms }) };
+  return {
+    name,
+    number,
+    outcome: not ? 'fail' : 'pass',
+    ...(ms !== null && { ms }),
+    ...(description.trim() === '' && { isUnnamed: true }),
+  };
 }

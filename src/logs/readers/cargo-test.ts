@@ -43,7 +43,7 @@ export const cargoTest: Reader = {
         finding?.names(file);
         if (panic[1]) finding?.explain(line, panic[1]);
       } else if (finding) {
-        notes.claim();
+        notes.claim('quote');
         if (wantsWhy || /^(?:Error: |note: test did not)/.test(text)) finding.explain(line);
         const file = fileOfFrame(text);
         if (file) finding.names(file);

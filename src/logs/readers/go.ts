@@ -24,6 +24,7 @@ export const go: Reader = {
     const held = new Map<string, Held>();
     let current: Held | undefined;
     let isCut = false;
+    let hasRun = false;
     const copy = (line: Line) => ({ ...line, text: detach(line.text) });
 
     function hold(name: string, hasFailed: boolean): Held | undefined {
@@ -65,12 +66,13 @@ export const go: Reader = {
       } else if (verdict) {
         const hasFailure = [...held.values()].some(({ failedAt }) => failedAt);
         flush(unit);
+        hasRun = true;
         if (verdict === 'FAIL') notes.echo(line);
         // -failfast leaves no trace.
         const failedAs = isCut || !hasFailure || rest.includes('failed]') ? 'cut' : 'unsure';
         notes.ended(verdict === 'ok' ? 'whole' : failedAs, unit);
         isCut = false;
-      } else if (text === 'FAIL') notes.echo(line);
+      } else if (text === 'FAIL' && (held.size > 0 || hasRun)) notes.echo(line);
       else if (cause) notes.fault('compile', { cause, file }, line);
       else if (current && /^(?:panic: |fatal error: |exit status|signal: )/.test(text)) {
         isCut ||= !text.startsWith('exit status 1');

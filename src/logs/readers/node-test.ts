@@ -2,7 +2,7 @@
 import { createTrail } from '../frames.ts';
 import type { Reader } from '../reader.ts';
 
-const RESULT = /^( *)([✔✖▶⚠﹣]) (.*?)(?: \(([\d.]+)ms\))?( # .*)?$/;
+const RESULT = /^( *)([✔✖▶⚠﹣]) (.*?)(?: \((\d+\.\d+)ms\))?( # .*)?$/;
 
 export const nodeTest: Reader = {
   name: 'node-test',

@@ -118,7 +118,7 @@ export const pytest: Reader = {
         run.isCut = run.isBegun;
         if (run.isBegun) notes.echo(line);
       } else if (run.inReports || report) {
-        notes.claim();
+        notes.claim(report?.isOfCollection ? undefined : 'quote');
         if (/^-+ Captured /.test(text)) report = undefined;
         if (report) readReport(line, report);
       } else {

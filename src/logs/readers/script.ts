@@ -25,13 +25,16 @@ export const script: Reader = {
   isFallback: true,
   cues: [/FAIL|PASS|\.\.\. ?(?:ok|OK)| failed|\d failure/, /^\s*(?:ok|OK|\[ ?OK)\b/],
   start(notes) {
-    const trail = createTrail((text) => /^\s+\S/.test(text));
+    let isNext = false;
+    let hasTests = false;
+    const trail = createTrail((text) => isNext && /^\s+\S/.test(text));
 
     function readTest(line: Line, said: string, hasFailed: boolean): boolean {
       const remark = REMARK.exec(said);
       const name = said.slice(0, remark?.index);
       const id = VALUES.test(name) ? stableMessage(name) : stableName(name);
       if (!/\p{L}/u.test(id)) return trail.end();
+      hasTests = true;
       if (!hasFailed) {
         notes.passed({ id });
         return trail.end();
@@ -41,6 +44,7 @@ export const script: Reader = {
         finding.explain(line, said.slice(remark.index + remark[0].length));
       for (const [file] of said.matchAll(/(?<![\w./-])[\w./-]+\.[a-z]{1,4}\b/g))
         finding.names(file);
+      isNext = true;
       return trail.begin(finding);
     }
 
@@ -52,6 +56,10 @@ export const script: Reader = {
         notes.ended('whole');
         return trail.end();
       }
+      // In `[parser] FAIL`, what looks like a label is the test's name.
+      if (line.label && !hasTests && /^(?:FAIL(?:ED)?|PASS(?:ED)?|ok|OK)$/.test(text)) {
+        return readTest(line, line.label, text.startsWith('F'));
+      }
       if (GIVES_UP.test(text)) {
         notes.echo(line);
         return trail.end();
@@ -60,7 +68,11 @@ export const script: Reader = {
       const first = failed ?? PASSED.exec(text)?.[1];
       if (first) return readTest(line, first, failed !== undefined);
       const last = LAST_WORD.exec(text);
-      if (!last) return trail.read(line);
+      if (!last) {
+        const follows = trail.read(line);
+        isNext = false;
+        return follows;
+      }
       let end = last.index;
       while (end > 0 && ' \t.:'.includes(text[end - 1] as string)) end--;
       return readTest(line, text.slice(0, end).trim(), last[1]?.[0] === 'F');

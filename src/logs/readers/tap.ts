@@ -45,6 +45,7 @@ export const tap: Reader = {
         if (inYaml) readDetail(line, text, finding);
         if (inYaml || text === '...') return true;
       }
+      if (PLAN.test(text)) finding = undefined;
       const point = readPoint(text);
       const announced = /^# Subtest: (.*)/.exec(text)?.[1];
       if (point && (point.number || /^not ok|^ok -/.test(text))) {
@@ -60,8 +61,9 @@ export const tap: Reader = {
         if (point.outcome === 'fail') {
           hasFailed[depth] = true;
           // Node reports a file that fails as a whole under its path.
-          run.isCut ||= !isParent && /\.[cm]?[jt]s$/.test(id);
-          if (!isParent) finding = notes.failed({ id, retest: point.name }, line);
+          run.isCut ||= !isParent && /\.[cm]?[jt]s$|"before \w+" hook/.test(id);
+          if (!isParent)
+            finding = notes.failed({ id, retest: point.name, isUnnamed: point.isUnnamed }, line);
         }
         if (depth === 0 && ++run.ran === run.planned) endRun();
       } else if (announced) {
@@ -78,7 +80,6 @@ export const tap: Reader = {
         if (text.startsWith('TAP')) run.hasVersion = true;
         else run.planned = Number(PLAN.exec(text)?.[1]);
         if (run.ran > 0 && run.planned >= 0) endRun();
-        finding = undefined;
       } else if (
         finding &&
         (line.text.startsWith('  ') || (text.startsWith('#') && !run.hasVersion))
