@@ -12,6 +12,13 @@ import { mailServer, webhookServer, writeProgram } from './support/receivers.ts'
 import { cleanEnvironment, git } from './support/repository.ts';
 import { scratchFolder } from './support/scratch.ts';
 
+const PROGRAMS = {
+  rsync: 'rsync',
+  cc: 'build-essential',
+  'pkg-config': 'pkgconf',
+  'dpkg-scanpackages': 'dpkg-dev',
+};
+
 let demo = '';
 beforeAll(() => {
   demo = fs.mkdtempSync(join(tmpdir(), 'firstbad-test-'));
@@ -85,7 +92,7 @@ async function follow(steps) {
 for (const page of PAGES) {
   const markdown = fs.readFileSync(page, 'utf8');
   if (!markdown.includes('```console\n')) continue;
-  testWith({ rsync: 'rsync' })(`the examples of ${page} are true`, () => follow(stepsOf(markdown)));
+  testWith(PROGRAMS)(`the examples of ${page} are true`, () => follow(stepsOf(markdown)));
 }
 
 test.for([

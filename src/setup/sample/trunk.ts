@@ -23,7 +23,11 @@ export const released = commits(
     'A',
     'Start tally, a library for shop tills',
     add('README.md', '# tally', '', 'Adds up a shopping cart. All amounts are in cents.'),
-    add('package.json', '{ "name": "tally", "private": true, "type": "commonjs" }'),
+    add(
+      'package.json',
+      '{ "name": "tally", "private": true, "type": "commonjs",',
+      '  "scripts": { "test": "node tools/build.js" } }',
+    ),
     add('tools/build.js', buildTool.trimEnd()),
     add('src/money.js', "exports.formatCents = (cents) => '$' + (cents / 100).toFixed(2);"),
     testsOf('money', 'formatCents'),
