@@ -12,7 +12,7 @@ export function define(command: Command): void {
   command
     .summary('set a home up: clone a project and write its build.sh')
     .description(
-      'Clones a project into build/, writes a build.sh that suits it and the scripts start, ' +
+      'Clones a project into build/, writes a build.sh and a retest.sh that suit it and the scripts start, ' +
         'stop and rsync-to, and prints a line for your crontab. It never changes a file that is there.',
     )
     .argument('[url]', "the project's repository; not needed if build/ is there")

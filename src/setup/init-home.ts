@@ -9,6 +9,7 @@ import { CannotRun } from '../host/errors.ts';
 import { makeFolder } from '../host/make-folder.ts';
 import { printable } from '../host/printable.ts';
 import { openSource, readRefs } from '../verdict/source.ts';
+import { draftRetest } from './draft-retest.ts';
 import { draftScript } from './draft-script.ts';
 import { manyTagsNote, OLD_TAGS_NOTE, provideDefaults } from './home-defaults.ts';
 import { MANIFESTS } from './kinds/project-kinds.ts';
@@ -60,6 +61,9 @@ async function provideScripts(root: string, clone: Clone): Promise<'kept' | 'dra
   say(`Wrote build.sh for ${script.kind}`);
   if (script.otherKinds.length > 0)
     say(`  and, where a commit needs it, ${script.otherKinds.join(' or ')}`);
+  const retest = await draftRetest(tree);
+  if (retest && writeIfMissing(join(root, 'retest.sh'), retest.text, 0o755))
+    say(`Wrote retest.sh for ${retest.runner}`);
   return 'drafted';
 }
 

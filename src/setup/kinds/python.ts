@@ -11,7 +11,7 @@ const REQUIREMENTS = [
 ].join(' ');
 const DEV_REQUIREMENTS = 'requirements[-_]dev.txt dev[-_]requirements.txt requirements/dev.txt';
 
-/** Leaves the project importable and pytest on the PATH. Its `set --` is inside a function. */
+/** Leaves the project importable and pytest on the PATH. The script's arguments stay. */
 export const PYTHON_SET_UP =
   String.raw`# The lines of this commit's manifests that match, less those that list nothing.
 declared() { cat ${PYTHON_MANIFESTS.join(' ')} 2>/dev/null | grep -E "$1" | grep -qv '= *\[ *\]'; }
