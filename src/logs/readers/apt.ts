@@ -1,0 +1,24 @@
+import { noteDownload } from '../downloads.ts';
+import type { Line, Reader } from '../reader.ts';
+
+const FAILED = /^([EW]): Failed to fetch /;
+const ECHO = /^E: (?:Unable to fetch some archives|Some index files failed)/;
+const UNKNOWN = /^E: (?:Unable to locate package|Package '\S+' has no installation candidate)/;
+
+export const apt: Reader = {
+  name: 'apt',
+  cues: [FAILED, ECHO, UNKNOWN],
+  start(notes) {
+    /** `apt-get update` only warns of a list that it could not fetch. The install then fails. */
+    let warning: Line | undefined;
+
+    return (line) => {
+      const level = FAILED.exec(line.text)?.[1];
+      if (level === 'W') warning = line;
+      else if (level) noteDownload(notes, 'apt', line);
+      else if (ECHO.test(line.text)) notes.echo(line);
+      else if (warning) noteDownload(notes, 'apt', warning);
+      else notes.fault('other', { cause: line.text.slice(3) }, line);
+    };
+  },
+};

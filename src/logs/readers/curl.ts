@@ -1,0 +1,22 @@
+import { noteDownload } from '../downloads.ts';
+import type { Finding, Reader } from '../reader.ts';
+
+/**
+ * Its exit codes for names, connections, TLS and transfers; the rest are faults of the caller.
+ * An old version prints this straight after its progress meter.
+ */
+const FAILED = /(?<![^\d-])curl: \((?:[5-9]|16|18|19|22|28|35|47|52|55|56|60|78|92|95|97)\) /;
+/** Without `-s`, it says when it will try again. */
+const RETRY = /^Warning: (?:Transient problem|Problem)/;
+
+export const curl: Reader = {
+  name: 'curl',
+  cues: [/curl: \(/, RETRY],
+  start(notes) {
+    let last: Finding | undefined;
+    return (line) => {
+      if (RETRY.test(line.text)) last?.retract();
+      last = FAILED.test(line.text) ? noteDownload(notes, 'curl', line) : undefined;
+    };
+  },
+};

@@ -1,0 +1,37 @@
+import { noteDownload } from '../downloads.ts';
+import { fileOfFrame } from '../frames.ts';
+import type { Finding, Line, Reader } from '../reader.ts';
+
+/** An exception ends only its thread, so that of another thread may be in a passing build too. */
+const UNCAUGHT = /^Exception in thread "([^"]*)" (.+)/;
+const BELOW = /^(?:\s+at |\s+\.\.\. \d+ |Caused by: |\s+Suppressed: )/;
+const WRAPPER = /^\s+at org\.(?:gradle|apache\.maven)\.wrapper\.\w*Download/;
+
+export const jvm: Reader = {
+  name: 'jvm',
+  cues: [/^Exception in thread "/],
+  start(notes) {
+    let finding: Finding | undefined;
+    let head: Line | undefined;
+
+    return (line) => {
+      const [, thread, cause] = UNCAUGHT.exec(line.text) ?? [];
+      if (cause) {
+        finding = notes.fault(thread === 'main' ? 'crash' : 'other', { cause }, line);
+        finding.explain(line, cause);
+        head = line;
+        return true;
+      }
+      if (!BELOW.test(line.text)) return false;
+      notes.claim();
+      if (head && WRAPPER.test(line.text)) {
+        finding?.retract();
+        noteDownload(notes, 'wrapper', head);
+        finding = head = undefined;
+      }
+      const file = fileOfFrame(line.text);
+      if (file) finding?.names(file);
+      return true;
+    };
+  },
+};

@@ -1,0 +1,108 @@
+// What the search relies on, with every reader at work.
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { explain } from '../../src/logs/explain.ts';
+import { observeIn } from '../../src/logs/observe.ts';
+import { createBuildReader } from '../../src/logs/read-build.ts';
+import { feed } from './read-log.ts';
+
+const sample = (name) => fs.readFileSync(`test/logs/samples/${name}.log`, 'utf8');
+const read = (log) => feed(createBuildReader({ exitCode: 1 }), log);
+const failuresOf = (log) => explain(read(log)).failures;
+const idsOf = (log) => failuresOf(log).map(({ id }) => id);
+const kindsOf = (log) => [...new Set(failuresOf(log).map(({ kind }) => kind))];
+
+test.each([
+  ['mocha.bail', 'adds tax'],
+  ['jasmine.bail', 'adds tax'],
+  ['ava.bail', 'adds tax'],
+  ['rspec.bail', 'pops the last item'],
+  ['nextest.fail-fast', 'balances'],
+])('%s, stopped by another test, has not reached "%s"', (runner, name) => {
+  const [failure] = failuresOf(sample(runner));
+  expect(failure.id).toContain(name);
+  expect(observeIn(read(sample(runner).replaceAll(name, 'earlier')), failure)).toBe('unreached');
+});
+
+test.each([
+  ['rspec', 'refuses more'],
+  ['minitest', 'test_pop'],
+  ['phpunit', 'testAddsTax'],
+  ['gradle.plain', 'addsTax'],
+  ['ant', 'addsTax'],
+  ['dotnet-test', 'Rounds'],
+  ['unity', 'test_wraps'],
+  ['boost-test', 'wraps'],
+])('%s run to its end shows that "%s" is absent, though others fail', (runner, name) => {
+  const log = sample(runner);
+  const failure = failuresOf(log).find(({ id }) => id.includes(name));
+  expect(observeIn(read(log.replaceAll(name, `${name}_too`)), failure)).toBe('absent');
+});
+
+test.each([
+  'sanitizers',
+  'valgrind',
+  'go-runtime',
+  'minitest',
+  'prove',
+  'unity',
+  'msbuild',
+  'ruby',
+])('the ids of %s survive other lines, addresses, processes and orders of writing', (name) => {
+  const log = sample(name);
+  const later = log
+    .replace(/(?<=\.\w{1,2}[:(]|line |==|pid=|\.func|goroutine )\d+/g, (number) => `${+number + 7}`)
+    .replaceAll('0x5', '0x6')
+    .replaceAll('test_000', 'test_001');
+  expect(later).not.toBe(log);
+  expect(idsOf(later)).toEqual(idsOf(log));
+});
+
+test('a race is the same whichever side is caught', () => {
+  const race = (...sides) =>
+    `WARNING: DATA RACE\n${sides.map((side) => `Write at 0x1 by goroutine 7:\n  main.${side}()\n      /a/b.go:1 +0x1\n\n`).join('')}`;
+  expect(idsOf(race('put', 'get'))).toEqual(['data race in main.get and main.put']);
+  expect(idsOf(race('get', 'put'))).toEqual(['data race in main.get and main.put']);
+});
+
+test.each([
+  'curl: (6) Could not resolve host: files.example.com',
+  'wget: unable to resolve host address ‘files.example.com’',
+  'npm ERR! code ENOTFOUND\nnpm ERR! network request to https://npm.example.com/a failed',
+  'npm error code ETIMEDOUT\nnpm error network read ETIMEDOUT',
+  'npm ERR! network request to https://npm.example.com/a failed, reason: socket hang up',
+  'error An unexpected error occurred: "https://npm.example.com/a: getaddrinfo EAI_AGAIN npm.example.com".',
+  '➤ YN0001: │ RequestError: read ECONNRESET',
+  "ERROR: Could not install packages due to an OSError: HTTPSConnectionPool(host='example.com', port=443): Max retries exceeded",
+  "error: failed to download from `https://crates.example.com/a`\n\nCaused by:\n  [6] Couldn't resolve host name",
+  'go: example.com/a@v1.0.0: Get "https://go.example.com/a.mod": dial tcp: lookup go.example.com: no such host',
+  'main.go:4:2: example.com/a@v1.0.0: reading https://go.example.com/a.zip: 502 Bad Gateway',
+  '[ERROR] Failed to execute goal on project shop: Could not resolve dependencies for project a:shop:jar:1: Could not transfer artifact a:b:jar:1 from/to m: Read timed out',
+  "W: Failed to fetch http://deb.example.com/InRelease  Temporary failure resolving 'deb.example.com'\nE: Unable to locate package gcc",
+  'ssh: Could not resolve hostname git.example.com: Name or service not known\nfatal: Could not read from remote repository.',
+  'error: RPC failed; curl 56 Recv failure: Connection reset by peer\nfatal: early EOF',
+  'Could not fetch specs from https://gems.example.com/ due to underlying error <timed out>',
+  'Exception in thread "main" java.net.UnknownHostException: example.com\n\tat org.gradle.wrapper.Download.download(Download.java:44)',
+])('a failed download: %s', (log) => {
+  expect(kindsOf(`${log}\n`)).toEqual(['download']);
+});
+
+test.each([
+  'curl: (22) The requested URL returned error: 503\nWarning: Problem : HTTP error. Will retry in 1 seconds. 2 retries left.',
+  'curl: (23) Failure writing output to destination',
+  'npm error code ETARGET\nnpm error notarget No matching version found for a@9.',
+  'npm warn network retrying after ECONNRESET',
+  "WARNING: Retrying (Retry(total=0, connect=None)) after connection broken by 'ReadTimeoutError'\nSuccessfully installed a-1",
+  'ERROR: Could not find a version that satisfies the requirement a==9 (from versions: 1.0, 2.0)',
+  'warning: spurious network error (2 tries remaining): [28] Timeout was reached',
+  'error: failed to get `certificate` as a dependency of package `shop v0.1.0`\n\nCaused by:\n  failed to read `/a/certificate/Cargo.toml`',
+  'go: downloading example.com/certificate v1.0.0',
+  'go: example.com/certificate@v1.0.0: missing go.sum entry',
+  'W: Failed to fetch http://deb.example.com/InRelease  Connection timed out',
+  'git@example.com: Permission denied (publickey).\nfatal: Could not read from remote repository.',
+  'Error: connect ECONNREFUSED 127.0.0.1:5432',
+  'ok 1 - reports "curl: (7) Failed to connect"',
+  `curl: (7) Failed to connect to 127.0.0.1 port 1\n${sample('mocha.bail')}`,
+])('no failed download: %s', (log) => {
+  expect(kindsOf(`${log}\n`)).not.toContain('download');
+});
