@@ -43,7 +43,7 @@ export function createDetail(notes: Notes, fileOf = fileOfFrame) {
     read(line: Line, mayExplain = true): boolean {
       if (left <= 0) return end();
       left--;
-      notes.claim();
+      notes.claim('quote');
       const file = fileOf(line.text);
       if (file) finding?.names(file);
       else if (mayExplain) explain(line);

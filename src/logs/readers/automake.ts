@@ -32,7 +32,7 @@ export const automake: Reader = {
     function readLogs(line: Line): void {
       const { text } = line;
       const script = RESULT.exec(text)?.[2];
-      notes.claim();
+      notes.claim('quote');
       if (script) {
         const found =
           failures.get(script) ?? failures.get(`${script}.sh`) ?? failures.get(`${script}.test`);

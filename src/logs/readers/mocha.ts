@@ -10,6 +10,8 @@ const DOTS = /^ {2}[.․,!]+$/;
 const HEADER = /^ {2}(\d+)\) (.*)/;
 /** How long tests may print before the list of results is taken to have ended. */
 const PATIENCE = 100;
+/** Nothing marks the end of the last report, and its message need not be indented. */
+const MESSAGE_LINES = 20;
 
 /** Also Cypress and Hardhat, which run it. An id is the full title, as `--grep` takes it. */
 export const mocha: Reader = {
@@ -27,7 +29,7 @@ export const mocha: Reader = {
     let failing = 0;
     let told = 0;
     let header: { words: string[]; line: Line } | undefined;
-    let isInStack = false;
+    let messageLeft = 0;
 
     function readTitle({ text }: Line): void {
       const indent = text.search(/\S/);
@@ -80,7 +82,7 @@ export const mocha: Reader = {
       // A hook that fails takes the rest of its suite with it.
       wasCut ||= /"(?:before|after) (?:each|all)" hook/.test(id);
       header = undefined;
-      isInStack = false;
+      messageLeft = MESSAGE_LINES;
       if (told === failing) end();
     }
 
@@ -99,8 +101,8 @@ export const mocha: Reader = {
         notes.claim('test');
         return detail.begin();
       }
-      const isOver = told === failing && isInStack && !/^ {3}/.test(text);
-      isInStack ||= /^ +at /.test(text);
+      const isOver = told === failing && messageLeft-- <= 0 && !/^ {3}/.test(text);
+      if (/^ +at /.test(text)) messageLeft = 0;
       if (!isOver && (detail.read(line) || told < failing)) return true;
       failing = 0;
       return detail.end();

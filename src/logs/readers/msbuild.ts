@@ -35,7 +35,7 @@ export const msbuild: Reader = {
       hasReported = true;
       if (level === 'warning') return void (isInSummary ? notes.claim() : notes.warning());
       // A command that it ran has failed, and has said why.
-      if (/^MSB(?:3073|6006|8066|4181)$/.test(code)) return notes.echo(line);
+      if (/^MSB(?:3073|6006|8066|4181)$/.test(code)) return void notes.echo(line);
       const message = `${code}: ${text.slice(report.index + whole.length).replace(PROJECT, '')}`;
       const origin = text
         .slice(0, report.index)
