@@ -14,6 +14,7 @@ import { CannotRun } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import type { BuildRecord } from '../results/build-record.ts';
 import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import { lendFiles } from './workspace.ts';
 
 export interface ScratchBuild extends Built {
   destination: Destination;
@@ -43,7 +44,7 @@ export class ScratchHome {
     private readonly objects: string[] = [],
   ) {
     this.#home = homeAt(folder);
-    lendFiles(inventory.project.home, this.#home);
+    lendFiles(inventory.project.home.root, folder);
   }
 
   /** Lets builds use the home's FIRSTBAD_CACHE. */
@@ -150,13 +151,4 @@ function jobFrom(
     ],
     sources: [],
   };
-}
-
-/** A script may reach for `../something` of the user's, so the scratch home links to those files. */
-function lendFiles(home: Home, scratch: Home): void {
-  for (const entry of fs.readdirSync(home.root, { withFileTypes: true })) {
-    const isTree = !entry.isFile() && /^build(\.\d+)?(-.+)?$/.test(entry.name);
-    if (isTree || /^(out|\.firstbad|\.build-.*)$/.test(entry.name)) continue;
-    fs.symlinkSync(join(home.root, entry.name), join(scratch.root, entry.name));
-  }
 }

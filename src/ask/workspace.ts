@@ -11,6 +11,7 @@ import { homeAt } from '../config/home.ts';
 import { DAY } from '../config/quantities.ts';
 import { CannotRun } from '../host/errors.ts';
 import { readJson } from '../host/json-file.ts';
+import { makeFolder } from '../host/make-folder.ts';
 import {
   endFamily,
   identify,
@@ -49,7 +50,7 @@ export function openCache(avoid: string): string {
     try {
       const folder = choose();
       if (isWithin(avoid, folder)) continue;
-      fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+      makeFolder(folder, 0o700);
       fs.accessSync(folder, fs.constants.W_OK);
       if (fs.lstatSync(folder).uid === user) return fs.realpathSync(folder);
     } catch {
@@ -72,6 +73,15 @@ export async function withWorkspace<T>(cache: string, use: (folder: string) => P
     await endShells();
     await removeTree(folder);
     await watchdog.dismiss();
+  }
+}
+
+/** A script may reach for `../something` of the user's, so links to those files go beside the trees. */
+export function lendFiles(from: string, folder: string): void {
+  for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
+    const isTree = !entry.isFile() && /^build(\.\d+)?(-.+)?$/.test(entry.name);
+    if (isTree || /^(out|\.firstbad|\.build-.*|\.owner\.json)$/.test(entry.name)) continue;
+    fs.symlinkSync(join(from, entry.name), join(folder, entry.name));
   }
 }
 

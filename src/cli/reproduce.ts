@@ -2,13 +2,12 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { ScratchHome } from '../ask/scratch-home.ts';
-import type { Built } from '../build/job.ts';
+import { type Built, OUTPUT } from '../build/job.ts';
 import { CannotRun } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
-import { createLogAnalyser } from '../logs/analyse-log.ts';
-import { compareFailures } from '../logs/signature.ts';
 import type { Attempt } from '../results/attempt.ts';
-import { readLog } from '../results/read-log.ts';
+import { readBuildFiles } from '../results/read-files.ts';
+import { observe } from '../verdict/failures-at.ts';
 import { readInventory } from '../verdict/inventory.ts';
 import { addExamples, EXIT, print, projectOf } from './context.ts';
 import { addTargetOptions, attemptOf, ledgersOf, resultAt, type TargetFlags } from './revision.ts';
@@ -34,7 +33,7 @@ export function define(command: Command): void {
 
 async function run(revision: string, flags: ReproduceFlags, command: Command): Promise<void> {
   const inventory = await readInventory(await projectOf(command));
-  const { result } = await resultAt(ledgersOf(inventory, flags), revision);
+  const { point, result } = await resultAt(ledgersOf(inventory, flags), revision);
   const attempt = attemptOf(result, flags.attempt);
   const { record } = attempt;
   if (!record)
@@ -50,14 +49,17 @@ async function run(revision: string, flags: ReproduceFlags, command: Command): P
       { ...record, pristine: true },
       { signal: stopSignal() },
     );
-    const analysis = readLog(again.destination.log, createLogAnalyser({ roots: again.roots }));
-    print(analysis.errorLines.map((line) => `  ${line.text}`).join('\n'));
+    const { destination, outcome, exitCode, roots } = again;
+    const results = join(destination.folder, OUTPUT.testReport);
+    const facts = { hasFailed: outcome === 'fail', exitCode, roots };
+    const { errorLines, failures } = readBuildFiles({ log: destination.log, results, ...facts });
+    print(errorLines.map((line) => `  ${line.text}`).join('\n'));
     if (again.record.module !== record.module) {
       print(`The dependency ${again.record.module} no longer builds, so nothing can be compared.`);
       process.exitCode = EXIT.couldNotRun;
       return;
     }
-    const isOther = compareFailures(attempt.analysis.signature, analysis.signature) === 'different';
+    const isOther = failures.every((one) => observe(point, attempt, one) !== 'shows');
     print(
       [compareOutcomes(attempt, again, isOther), ...compareArtifacts(attempt, again)].join('\n'),
     );

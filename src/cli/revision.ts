@@ -42,6 +42,20 @@ export function ledgersOf({ ledgers }: Inventory, { module, variant }: TargetFla
   );
 }
 
+/** The only module, or the chosen one, in its first variant unless another is chosen. */
+export function oneLedger(inventory: Inventory, flags: TargetFlags): Ledger {
+  const ledgers = ledgersOf(inventory, flags);
+  const modules = [...new Set(ledgers.map((one) => one.target.module.name))];
+  if (modules.length === 1) return ledgers[0] as Ledger;
+  throw new BadValue(`there are several modules (${modules.join(', ')}); choose one with --module`);
+}
+
+/** Its tip. */
+export function defaultBranchOf({ source }: Ledger): string {
+  if (source.tracked) return source.tracked.tip;
+  throw new CannotRun('the clone has no default branch; name a revision');
+}
+
 /** The ref of that name in each of the targets that have one. Never empty. */
 export function refsNamed(ledgers: Ledger[], name: string): { ledger: Ledger; ref: Ref }[] {
   const found = ledgers.flatMap((ledger) => {

@@ -17,7 +17,13 @@ import { type Inventory, type Ledger, readInventory } from '../verdict/inventory
 import { pointAt } from '../verdict/standing.ts';
 import { trackedPins } from '../verdict/survey.ts';
 import { addExamples, EXIT, print, projectOf } from './context.ts';
-import { addTargetOptions, commitIn, ledgersOf, type TargetFlags } from './revision.ts';
+import {
+  addTargetOptions,
+  commitIn,
+  defaultBranchOf,
+  oneLedger,
+  type TargetFlags,
+} from './revision.ts';
 import { stopSignal } from './signals.ts';
 
 interface TryFlags extends TargetFlags {
@@ -45,7 +51,7 @@ export function define(command: Command): void {
 
 async function run(inventory: Inventory, base: string | undefined, typed: Edit[], flags: TryFlags) {
   const signal = stopSignal();
-  const ledger = oneLedger(ledgersOf(inventory, flags));
+  const ledger = oneLedger(inventory, flags);
   requireScript(ledger.target, ledger.recipe);
   const from = flags.from === undefined ? undefined : await cloneAt(flags.from, signal);
   const resolve = (revision: string) => commitOf(revision, ledger, from);
@@ -69,22 +75,10 @@ async function run(inventory: Inventory, base: string | undefined, typed: Edit[]
   });
 }
 
-/** Its first variant, unless another is chosen. */
-function oneLedger(ledgers: Ledger[]): Ledger {
-  const modules = [...new Set(ledgers.map((one) => one.target.module.name))];
-  if (modules.length === 1) return ledgers[0] as Ledger;
-  throw new BadValue(`there are several modules (${modules.join(', ')}); choose one with --module`);
-}
-
 async function cloneAt(folder: string, signal: AbortSignal): Promise<UserClone> {
   const clone = await findClone(folder, signal);
   if (clone) return clone;
   throw new BadValue(`--from: expected the folder of a git clone, got "${folder}"`);
-}
-
-function defaultBranchOf({ source }: Ledger): string {
-  if (source.tracked) return source.tracked.tip;
-  throw new CannotRun('the clone has no default branch; name the revision to build');
 }
 
 /** A name means what it does in the home, if anything; but HEAD is the user's. */
