@@ -12,8 +12,7 @@ import { doing } from './introspection.ts';
 import { printSummary, type RunFlags } from './one-cycle.ts';
 import { stopSignal } from './signals.ts';
 
-// A cycle of another process holds the lock, and may have fetched before the push.
-const LOCKED_RETRY_MS = 1000;
+const SOONEST_RETRY_MS = 1000;
 
 /** Runs cycles until a signal comes. The settings are read anew for each. */
 export async function watch(open: () => Promise<Project>, flags: RunFlags): Promise<void> {
@@ -36,10 +35,13 @@ export async function watch(open: () => Promise<Project>, flags: RunFlags): Prom
       const isWoken: boolean = bell.isRung || isOwed;
       bell.answer();
       isOwed = false;
+      let retryInMs = pause;
       try {
         const project = await open();
         const summary = await driveCycle(project, { ...flags, eager: isFirst, bell });
+        // A cycle of another process holds the lock, and may have fetched before the push.
         isOwed = isWoken && !summary;
+        retryInMs = isOwed ? 0 : (summary?.retryInMs ?? pause);
         if (summary?.builds && !flags.quiet) await printSummary(project, summary);
         complaint = undefined;
       } catch (error) {
@@ -49,7 +51,7 @@ export async function watch(open: () => Promise<Project>, flags: RunFlags): Prom
         complaint = describe(error);
       }
       doing.phase = 'waiting for the next cycle';
-      await bell.wait(isOwed ? LOCKED_RETRY_MS : pause, signal);
+      await bell.wait(Math.min(pause, Math.max(retryInMs, SOONEST_RETRY_MS)), signal);
     }
   } finally {
     listener?.close();

@@ -1,7 +1,7 @@
-// Within one cycle, what has failed is not tried again sooner.
-const RETRY_MS = 30_000;
+import { MINUTE } from '../config/quantities.ts';
+import { waitAfter } from '../forge/api.ts';
 
-/** Work in the background, one run at a time. To ask during a run is to ask for one more. */
+/** Work with the forge in the background, one run at a time. To ask during a run is to ask for one more. */
 export class Chore {
   running: Promise<void> | undefined;
   /** Missing until a run has ended. */
@@ -13,6 +13,12 @@ export class Chore {
     private readonly work: () => Promise<void>,
     private readonly onEnd: () => void,
   ) {}
+
+  /** How soon what the last run left undone can be tried. */
+  get retryInMs(): number {
+    const isOwed = this.outcome?.fault && waitAfter(this.outcome.fault);
+    return isOwed ? Math.max(0, this.#notBefore - performance.now()) : Number.POSITIVE_INFINITY;
+  }
 
   ask(): void {
     if (performance.now() < this.#notBefore) return;
@@ -29,8 +35,8 @@ export class Chore {
       );
       this.onEnd();
       if (!this.outcome.fault) continue;
-      this.#notBefore = performance.now() + RETRY_MS;
-      break;
+      this.#notBefore = performance.now() + (waitAfter(this.outcome.fault) ?? MINUTE);
+      this.#isAsked &&= performance.now() >= this.#notBefore;
     }
     this.running = undefined;
   }

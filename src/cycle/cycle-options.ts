@@ -38,4 +38,6 @@ export interface CycleSummary {
   complete: boolean;
   /** Missing after an idle cycle, which derives none. */
   status?: Status;
+  /** How soon another cycle could send what the forge has not taken. */
+  retryInMs?: number;
 }

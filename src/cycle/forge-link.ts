@@ -1,5 +1,5 @@
 import type { Project } from '../config/project.ts';
-import { REFUSED } from '../forge/api.ts';
+import { needsIn } from '../forge/api.ts';
 import { connect, onlyListens } from '../forge/connect.ts';
 import { locateRepositories, type Place } from '../forge/locate.ts';
 import { pollPulls } from '../forge/poll-pulls.ts';
@@ -73,6 +73,10 @@ export class ForgeLink {
 
   get isBusy(): boolean {
     return this.#chores.some((chore) => chore.running);
+  }
+
+  get retryInMs(): number {
+    return Math.min(...this.#chores.map((chore) => chore.retryInMs));
   }
 
   async rest(): Promise<void> {
@@ -165,11 +169,8 @@ export class ForgeLink {
 
   /** What only the user can mend is said once, not by each cycle that meets it. */
   #raise(fault: unknown): void {
-    const standing = this.troubles.get(SUBJECT)?.message;
-    const message = messageOf(fault);
-    const isRepeat = message.startsWith(REFUSED)
-      ? standing?.startsWith(REFUSED)
-      : fault instanceof BadValue && standing === message;
+    const remedy = fault instanceof BadValue ? fault.message : needsIn(messageOf(fault));
+    const isRepeat = remedy && this.troubles.get(SUBJECT)?.message.includes(remedy);
     if (fault === this.#raised || (isRepeat && (this.#raised || !this.options.eager))) return;
     this.#raised = fault;
     this.troubles.raise(SUBJECT, fault);

@@ -27,7 +27,8 @@ export async function withForge(
     for (let deadline = performance.now() + LINGER_MS; ; ) {
       forge.deadline = deadline;
       await (options.fetch ? bell.wait(LOOK_EVERY_MS, signal, forge.rest()) : forge.rest());
-      if (signal.aborted || !(forge.isBusy || forge.hasNews)) return summary;
+      if (signal.aborted || !(forge.isBusy || forge.hasNews))
+        return { ...summary, retryInMs: forge.retryInMs };
       forge.hasNews = false;
       bell.answer();
       const { builds, status = summary.status, ...rest } = await goRound(linked);

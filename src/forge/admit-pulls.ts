@@ -55,11 +55,19 @@ async function judge(
   pull: PullRequest,
   mayWrite: Forge['mayWrite'],
 ): Promise<Admission> {
+  // Where the forge cannot say for one user, it may for another.
+  let doubt: unknown;
+  const isWriter = (user: string) =>
+    mayWrite(user).catch((error) => {
+      doubt ??= error;
+      return false;
+    });
   let isTrusted = pull.authors.length > 0;
-  for (const author of pull.authors) isTrusted &&= await mayWrite(author);
+  for (const author of pull.authors) isTrusted &&= await isWriter(author);
   if (isTrusted) return 'trusted';
   for (const approver of await forge.approversOf(pull)) {
-    if (await mayWrite(approver)) return 'approved';
+    if (await isWriter(approver)) return 'approved';
   }
+  if (doubt) throw doubt;
   return 'waiting';
 }

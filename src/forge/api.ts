@@ -1,18 +1,20 @@
 import * as v from 'valibot';
 import { formatDuration, MINUTE } from '../config/quantities.ts';
-import { Trouble } from '../host/errors.ts';
+import { BadValue, Trouble } from '../host/errors.ts';
 import { type Answer, type HttpRequest, sendHttp } from '../host/http.ts';
 import type { Place } from './locate.ts';
-import type { Throttle } from './throttle.ts';
+import { NotYet, type Throttle } from './throttle.ts';
 
 // GitHub gives up on its own work after 10 seconds.
 const TIME_LIMIT_MS = 12_000;
 // A page of 100 pull requests, each with a description of the greatest length.
 const BODY_LIMIT = 32 * 1024 * 1024;
 const MOST_PAGES = 500;
+const RETRY_MS = 30_000;
 const ABOUT_THE_ITEM = /commit.*not found|no commit found|object does not exist|locked/i;
 
-export const REFUSED = 'the token was refused';
+/** What the message of a refused token asks for. */
+export const needsIn = (message: string) => /\); (it needs [^.]+)/.exec(message)?.[1];
 
 export const commitId = v.pipe(v.string(), v.regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/));
 export const wholeNumber = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
@@ -27,6 +29,14 @@ export class Rejection extends Trouble {
   ) {
     super(message);
   }
+}
+
+/** How soon another try is worth while. Undefined where that is up to the user. */
+export function waitAfter(fault: unknown): number | undefined {
+  if (fault instanceof NotYet) return fault.waitMs;
+  if (!(fault instanceof Rejection)) return fault instanceof BadValue ? undefined : RETRY_MS;
+  if (fault.fault === 'token') return undefined;
+  return fault.fault === 'item' ? 0 : (fault.answer.retryAfterMs ?? RETRY_MS);
 }
 
 export interface ApiOptions {
@@ -117,7 +127,7 @@ export class Api {
 
   /** The error for a token that cannot do its job. */
   refusal(why: string, needs = this.options.needs): string {
-    return `${REFUSED} for ${this.place.repository} (${why}); it needs ${needs}`;
+    return `the token was refused for ${this.place.repository} (${why}); it needs ${needs}`;
   }
 
   #reject(answer: Answer, wait: number): Rejection {

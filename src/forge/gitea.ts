@@ -2,28 +2,61 @@ import * as v from 'valibot';
 import { Trouble } from '../host/errors.ts';
 import { type Api, Rejection, wholeNumber } from './api.ts';
 import type { Forge } from './forge.ts';
-import { githubLike, repositoryRights } from './github-like.ts';
+import { githubLike, repositoryRights, WRITING } from './github-like.ts';
 
 const ADMIN = "a user who is the repository's administrator, to ask who may write there";
+const ORGANIZATION = "the scope read:organization, to ask who is in the repository's teams";
+const team = v.object({
+  id: wholeNumber,
+  units_map: v.nullish(v.record(v.string(), v.string()), {}),
+});
 const listedCommit = v.object({ sha: v.string(), commit: v.object({ message: v.string() }) });
 
 export function gitea(api: Api, wantsComments: boolean): Forge {
   const shared = githubLike(api, 'warning');
+  let teams: Promise<v.InferOutput<typeof team>[]> | undefined;
 
-  /** Gitea looks at a token's scope first, and then refuses the empty body. */
+  /** Gitea looks at a token's scope first, and then refuses a body of the wrong types. */
   async function tryWriting(path: string): Promise<void> {
-    await api.send('POST', path, {}).catch((error) => {
+    await api.send('POST', path, { state: 0, body: 0 }).catch((error) => {
       if (!(error instanceof Rejection && [404, 422].includes(error.answer.status))) throw error;
     });
   }
 
+  const needing = (needs: string) => (error: unknown) => {
+    if (!(error instanceof Rejection && error.answer.status === 403)) throw error;
+    throw new Trouble(api.refusal(error.answer.reason, needs));
+  };
+
+  /** Gitea gives "none" as the permission of a team's member, unless the team has every right. */
+  async function isInWritingTeam(login: string): Promise<boolean> {
+    teams ??= api.list('/teams', team).catch((error) => {
+      // The repository is no organization's.
+      if (error instanceof Rejection && error.answer.status === 405) return [];
+      throw error;
+    });
+    for (const { id, units_map } of await teams) {
+      if (!WRITING.includes(units_map['repo.code'] ?? '')) continue;
+      if (await api.find(`~/teams/${id}/members/${encodeURIComponent(login)}`, v.object({})))
+        return true;
+    }
+    return false;
+  }
+
   return {
     ...shared,
-    mayWrite: (login) =>
-      shared.mayWrite(login).catch((error) => {
-        if (!(error instanceof Rejection && error.answer.status === 403)) throw error;
-        throw new Trouble(api.refusal(error.answer.reason, ADMIN));
+    setStatus: (status) =>
+      shared.setStatus(status).catch(async (error) => {
+        // It answers so, without a reason, for a commit that it does not have.
+        if (!(error instanceof Rejection && error.answer.status === 500)) throw error;
+        if (await api.find(`/git/commits/${status.commit}?stat=false&files=false`, listedCommit))
+          throw error;
+        throw new Rejection(`the forge has no commit ${status.commit}`, error.answer, 'item');
       }),
+    async mayWrite(login) {
+      if (await shared.mayWrite(login).catch(needing(ADMIN))) return true;
+      return isInWritingTeam(login).catch(needing(ORGANIZATION));
+    },
 
     /** Gitea knows a merged pull request only by the last commit that it put on its base. */
     async findMergedPull({ id, subject, ends }) {

@@ -13,6 +13,7 @@ const pull = v.object({
   html_url: v.optional(v.string()),
   updated_at: v.nullish(v.string(), ''),
   user,
+  flow: v.optional(v.number()),
   // Gitea lists a pull request whose head it has lost.
   head: v.object({ sha: v.fallback(commitId, ''), ref: v.nullish(v.string(), ''), repo }),
   base: v.object({ ref: v.string(), repo }),
@@ -25,6 +26,7 @@ const review = v.object({
 });
 const comment = v.object({ id: wholeNumber, body: v.nullish(v.string(), '') });
 
+export const WRITING = ['write', 'maintain', 'admin', 'owner'];
 /** A review that only comments leaves its writer's earlier word standing. */
 const DECISIVE = ['APPROVED', 'CHANGES_REQUESTED', 'REQUEST_CHANGES', 'DISMISSED'];
 
@@ -44,7 +46,7 @@ export function githubLike(
     async mayWrite(login) {
       const path = `/collaborators/${encodeURIComponent(login)}/permission`;
       const found = await api.find(path, v.object({ permission: v.string() }));
-      return ['write', 'maintain', 'admin', 'owner'].includes(found?.permission ?? '');
+      return WRITING.includes(found?.permission ?? '');
     },
     async approversOf({ number, head }) {
       const reviews = await api.list(`/pulls/${number}/reviews`, review);
@@ -71,7 +73,7 @@ function describe(one: v.InferOutput<typeof pull>, repository: string): PullRequ
       ? head.repo.id === base.repo.id
       : head.repo?.full_name?.toLowerCase() === repository.toLowerCase();
   // Any reader can push to Gitea's refs/for/, and the pull request then seems to be of no fork.
-  const isOwn = isHere && !head.ref.startsWith('refs/');
+  const isOwn = isHere && !head.ref.startsWith('refs/') && !one.flow;
   // A writer can open a pull request from a stranger's fork, to which the stranger goes on pushing.
   const owner = isHere ? undefined : head.repo?.owner?.login;
   return {

@@ -5,7 +5,11 @@ import { writeAtomically } from '../host/atomic-write.ts';
 import { readJson } from '../host/json-file.ts';
 
 /** Nothing is wrong, but the request must wait for a later turn. */
-export class NotYet extends Error {}
+export class NotYet extends Error {
+  constructor(readonly waitMs: number) {
+    super();
+  }
+}
 
 // A little under GitHub's 80 and 500, since the token's owner may write too.
 const WRITE_LIMITS = [
@@ -34,10 +38,13 @@ export class Throttle {
     // What lies in the future was noted before the clock was set back, and holds nothing up.
     const isWithin = (at: number, ms: number) => at <= now && now < at + ms;
     const { asked, writes } = this.#pauses;
-    if (asked && isWithin(asked.at, asked.ms)) throw new NotYet();
+    if (asked && isWithin(asked.at, asked.ms)) throw new NotYet(asked.at + asked.ms - now);
     if (!isLimitedWrite) return;
     const within = (ms: number) => writes.filter((at) => isWithin(at, ms));
-    if (WRITE_LIMITS.some(({ most, ms }) => within(ms).length >= most)) throw new NotYet();
+    for (const { most, ms } of WRITE_LIMITS) {
+      const oldest = within(ms).at(-most);
+      if (oldest !== undefined) throw new NotYet(oldest + ms - now);
+    }
     this.#note({ writes: [...within(HOUR), now] });
   }
 

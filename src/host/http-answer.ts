@@ -67,7 +67,7 @@ function wordsOf(text: string): string {
     const said = [body.message, body.error?.message ?? body.error, body.error_description];
     const parts = [...said, body.errors].filter(Boolean);
     const words = parts.map((part) => (typeof part === 'string' ? part : JSON.stringify(part)));
-    return words.join('; ') || text;
+    return words.join('; ') || (body.message === '' ? '' : text);
   } catch {
     return text;
   }

@@ -1,8 +1,10 @@
 // Follows each culprit until it is fixed or withdrawn.
 import { shortId, verdictHeadline } from '../../status/sentences.ts';
 import type { Cause, RefStatus } from '../../status/status.ts';
+import { failuresAt, observe } from '../../verdict/failures-at.ts';
+import { pointOfResult } from '../../verdict/standing.ts';
 import type { Blame, Fate, Sighting } from './outbox.ts';
-import { linkTo, type Scene, stateOf } from './scene.ts';
+import { ledgerOf, linkTo, type Scene, stateOf } from './scene.ts';
 import { wordReport } from './word-comment.ts';
 
 // Enough to know the failures again; a commit may break thousands.
@@ -56,7 +58,8 @@ export function noteBlames(blames: Map<string, Blame>, named: Map<string, Named[
 
 function sightingOf({ ref, cause }: Named): Sighting {
   const failures = cause.failures.slice(0, KEPT_FAILURES).map((failure) => failure.id);
-  return { target: ref.target, ref: ref.name, isDefault: ref.isDefault, tip: ref.tip.id, failures };
+  const { target, name, isDefault, tip, resultId } = ref;
+  return { target, ref: name, isDefault, tip: tip.id, resultId, failures };
 }
 
 /** Of a commit that the ref no longer names. Undefined while that cannot be told. */
@@ -75,10 +78,24 @@ function fateOf(commit: string, seen: Sighting, ref: RefStatus, scene: Scene): F
   // A later break of the host hides the failure, and says nothing of the culprit.
   if (same?.verdict.kind === 'environment' && ref.tip.id !== seen.tip) return undefined;
   if (same) return withdrawn(verdictHeadline(same.verdict));
-  if (ref.state === 'fail') return undefined;
+  if (ref.state === 'fail' && !isPastThem(ref, seen, scene)) return undefined;
   if (ref.tip.id === seen.tip) return withdrawn('The failure did not show again');
   const text = ref.fixedBy
     ? `${shortId(ref.fixedBy.id)} mended it.`
     : `The failure is gone at ${shortId(ref.tip.id)}.`;
   return { kind: 'fixed', text };
+}
+
+/** A tip that fails in another way may have stopped before it came to these failures. */
+function isPastThem(ref: RefStatus, seen: Sighting, scene: Scene): boolean {
+  const ledger = ledgerOf(scene, ref.target);
+  const failed = (id: string) =>
+    ledger?.store.get(id)?.attempts.filter((one) => one.outcome === 'fail') ?? [];
+  const now = failed(ref.resultId).at(-1);
+  if (!ledger || !now) return false;
+  const failures = failed(seen.resultId)
+    .flatMap((attempt) => failuresAt(pointOfResult(ledger, seen.resultId), attempt))
+    .filter(({ id }) => seen.failures.includes(id));
+  const tip = { ledger, id: ref.resultId };
+  return failures.length > 0 && failures.every((one) => observe(tip, now, one) === 'absent');
 }

@@ -3,6 +3,7 @@ import { targetLabel } from '../../config/targets.ts';
 import type { Ref } from '../../git/list-refs.ts';
 import { readableText } from '../../logs/readable-text.ts';
 import { namesOneCommit } from '../../status/describe-verdict.ts';
+import { shortId } from '../../status/sentences.ts';
 import type { RefStatus } from '../../status/status.ts';
 import { freshRefs } from '../../verdict/freshness.ts';
 import { type Named, noteBlames } from './note-blames.ts';
@@ -23,13 +24,14 @@ export function noteStatus(outbox: Outbox, scene: Scene): void {
     const key = keyOf(commit, target);
     const known = statuses.get(key);
     const context = ['firstbad', targetLabel({ key: target })].filter(Boolean).join('/');
+    const isStill = known?.status.state === 'pending' && wording.state === 'pending';
     // Under another ref, GitLab would start a second pipeline and leave the first pending.
     const status = {
       commit,
       context,
       ref: known?.status.ref ?? name,
       ...wording,
-      url: linkTo(scene, page),
+      url: isStill ? known.status.url : linkTo(scene, page),
     };
     const isOpen = commit === ref.tip.id && isUnderWay(ref);
     if (!wanted.has(key)) wanted.set(key, { status, target, isOpen, sent: known?.sent });
@@ -83,7 +85,7 @@ function shownRefs({ statuses }: Outbox, { status, inventory }: Scene): Shown[] 
       remotes.slice(1).some(({ name }) => ref.name.startsWith(`${name}/`));
     for (const ref of refs.filter((one) => !isElsewhere(one))) {
       const { pull, shortName } = ref;
-      const name = pull ? (pull.branch ?? `refs/merge-requests/${pull.number}/head`) : shortName;
+      const name = pull ? pull.branch || `refs/merge-requests/${pull.number}/head` : shortName;
       const isFresh = fresh.has(ref) || ref.isDefault;
       known.set(`${module.name} ${ref.kind} ${readableText(ref.name)}`, { name, isFresh });
     }
@@ -107,8 +109,13 @@ function close(entry: StatusEntry, { blames }: Outbox, scene: Scene): boolean {
   const isBuilding = scene.status.building.some(
     (build) => build.target === target && build.commit.id === status.commit,
   );
+  const isWrong = [...blames].some(
+    ([commit, { fate }]) =>
+      fate?.kind === 'withdrawn' && status.description.includes(` at ${shortId(commit)}`),
+  );
   // A search may yet build what was dropped.
-  if (!(entry.isOpen || isCleared || status.state === 'dropped') || isBuilding) return true;
+  if (!(entry.isOpen || isCleared || isWrong || status.state === 'dropped') || isBuilding)
+    return true;
   const state = stateOf(scene, target, status.commit);
   const say = (state: Wording['state'], description: string) => {
     Object.assign(entry, { status: { ...status, state, description }, isOpen: false });
@@ -117,7 +124,10 @@ function close(entry: StatusEntry, { blames }: Outbox, scene: Scene): boolean {
   if (state === 'pass') return say('success', 'Passed');
   if (isCleared) return say('dropped', fate.text.slice(0, 140));
   if (state === 'fail')
-    return say('failure', status.state === 'failure' ? endSearch(status.description) : 'Failed');
+    return say(
+      'failure',
+      status.state === 'failure' && !isWrong ? endSearch(status.description) : 'Failed',
+    );
   return entry.sent !== undefined && say('dropped', 'Not built: the branch has moved on');
 }
 

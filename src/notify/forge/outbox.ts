@@ -22,6 +22,7 @@ export interface Sighting {
   ref: string;
   isDefault: boolean;
   tip: string;
+  resultId: string;
   /** The first few. */
   failures: string[];
   fate?: Fate;

@@ -46,7 +46,7 @@ export async function sendComment({ blames }: Outbox, commit: string, sender: Se
     note({ comment: id ?? (await forge.addComment(blame.pull, body)), ...done });
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;
-    const isDeleted = blame.pull !== undefined && [404, 410].includes(error.answer.status);
+    const isDeleted = blame.comment !== undefined && [404, 410].includes(error.answer.status);
     if (isDeleted || error.fault === 'item') note(done);
     if (!isDeleted) throw error;
   }

@@ -18,16 +18,16 @@ export interface Sender {
   mayGoOn(): boolean;
 }
 
-/** Sends one thing at a time, each as it stands at that moment. Throws the first fault at the end. */
+/** Sends one thing at a time, each as it stands at that moment. Throws the last fault at the end. */
 export async function sendDue(outbox: Outbox, sender: Sender): Promise<void> {
   const failed = new Set<string>();
   let fault: unknown;
   for (let next = nextDue(outbox, sender, failed); next; next = nextDue(outbox, sender, failed)) {
     try {
-      if (!sender.mayGoOn()) throw new NotYet();
+      if (!sender.mayGoOn()) throw new NotYet(1000);
       await next.send();
     } catch (error) {
-      fault ??= error;
+      fault = error;
       if (!(error instanceof Rejection)) break;
       if (error.fault === 'item') continue;
       failed.add(next.key);

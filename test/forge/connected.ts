@@ -1,0 +1,29 @@
+import { fakeForge, TOKEN } from '../support/fake-forge.ts';
+import { homeWith } from '../support/home.ts';
+
+export const SECRET = 'sample-webhook-secret';
+
+/** A home that reports to a stand-in forge. `cycle` gives what a cycle said on stderr. */
+export async function connectedHome(kind, steps, { forge: wishes, settings, build } = {}) {
+  const forge = await fakeForge(kind);
+  const siteUrl = 'https://builds.example.com/';
+  const all = { siteUrl, forge: { ...forge.settings, ...wishes }, ...settings };
+  const home = homeWith(steps, { settings: all, build });
+  const env = { FIRSTBAD_FORGE_TOKEN: TOKEN, FIRSTBAD_FORGE_SECRET: SECRET };
+  return {
+    forge,
+    home,
+    env,
+    async cycle() {
+      const { code, stderr } = await home.start(['run'], { env }).done;
+      return code === 0 ? stderr : `exit ${code}: ${stderr}`;
+    },
+    /** Commits that only the ref of a pull request leads to. */
+    propose(ref, more) {
+      const { commits } = home.push(more, { branch: 'draft', from: home.commits.at(-1) });
+      home.upstream.git('update-ref', ref, commits.at(-1));
+      home.upstream.git('update-ref', '-d', 'refs/heads/draft');
+      return commits;
+    },
+  };
+}
