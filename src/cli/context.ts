@@ -62,8 +62,8 @@ export function warn(text: string): void {
 }
 
 /** What standard output can show. */
-export function terminal(): { colour: boolean; width?: number } {
+export function terminal(): { colour: boolean; isTerminal: boolean; width?: number } {
   const { isTTY, columns } = process.stdout;
   const colour = Boolean(isTTY) && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-  return { colour, width: (isTTY && columns) || undefined };
+  return { colour, isTerminal: Boolean(isTTY), width: (isTTY && columns) || undefined };
 }

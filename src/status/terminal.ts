@@ -1,19 +1,22 @@
 import { formatDuration } from '../config/quantities.ts';
 import { targetLabel } from '../config/targets.ts';
 import { shorten } from '../logs/readable-text.ts';
+import { type Paint, painter, type Style } from './paint.ts';
 import * as say from './sentences.ts';
-import type { Break, RefStatus, ShownState, Status } from './status.ts';
+import type { RefStatus, ShownState, Status } from './status.ts';
+import { breakLines, shiftParagraphs } from './terminal-causes.ts';
 
 export interface TerminalOptions {
   colour: boolean;
-  /** Rows of the table are cut to fit. Without it, as in a pipe, nothing is cut or left out. */
+  /** Older tags are folded into one line. A pipe gets them all. */
+  isTerminal: boolean;
+  /** Fold nothing, and list every failure. */
+  all?: boolean;
+  /** Rows of the table are cut to fit. */
   width?: number;
 }
 
-const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
-type Paint = (text: string, style: keyof typeof CODES) => string;
-
-const STYLES: Record<ShownState, keyof typeof CODES> = {
+const STYLES: Record<ShownState, Style> = {
   pass: 'green',
   fail: 'red',
   flaky: 'yellow',
@@ -23,22 +26,27 @@ const STYLES: Record<ShownState, keyof typeof CODES> = {
   skip: 'dim',
 };
 
-// Limits that keep the verdicts and the branches on one screen.
+// Keeps the verdicts and the branches on one screen.
 const TAG_ROWS = 5;
-const ERROR_LINES = 3;
-const SUSPECTS = 5;
 const GAP = '  ';
 /** A longer cell pushes its own row out of line, rather than widening every row. */
 const COLUMN_LIMIT = 40;
 const SHORTEST_SUBJECT = 10;
 
 /** The table of refs, then who broke what: the end is what stays on the screen. */
-export function renderStatus(status: Status, { colour, width }: TerminalOptions): string {
-  const paint: Paint = (text, style) =>
-    colour && text.trim() ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
+export function renderStatus(status: Status, options: TerminalOptions): string {
+  const { isTerminal, all, width } = options;
+  const paint = painter(options.colour);
+  const folded = new Set(isTerminal && !all ? olderTags(status.refs) : []);
+  const refs = status.refs.filter((ref) => !folded.has(ref));
+  const breaks = status.breaks.filter((one) => one.refs.some((ref) => !folded.has(ref)));
   const sections = [
-    tableOf(status.refs, paint, width),
-    ...status.breaks.map((one) => breakLines(one, paint)),
+    [
+      ...tableOf(refs, paint, width),
+      ...foldLines([...folded], status.breaks.length - breaks.length, paint),
+    ],
+    ...breaks.map((one) => breakLines(one, paint, all)),
+    ...shiftParagraphs(refs, paint),
     activityLines(status, paint),
     [`${paint(status.name, 'bold')}: ${say.summarySentence(status)}`],
   ];
@@ -48,25 +56,41 @@ export function renderStatus(status: Status, { colour, width }: TerminalOptions)
     .join('\n\n')}\n`;
 }
 
-function tableOf(refs: RefStatus[], paint: Paint, width?: number): string[] {
+/** A tag has a row for each target. */
+const tagOf = ({ module, name }: RefStatus) => `${module} ${name}`;
+
+function olderTags(refs: RefStatus[]): RefStatus[] {
   const tags = refs.filter((ref) => ref.kind === 'tag');
-  const folded = new Set(width ? tags.slice(TAG_ROWS).filter((ref) => !ref.verdict) : []);
-  const rows = refs
-    .filter((ref) => !folded.has(ref))
-    .map((ref) => ({
-      ref,
-      cells: [
-        say.STATE_WORDS[ref.shown],
-        targetLabel({ key: ref.target }),
-        ref.kind === 'tag' ? `tag ${ref.name}` : ref.name,
-        say.shortId(ref.tip.id),
-        say.refNote(ref),
-      ],
-    }));
+  const newest = [...new Set(tags.map(tagOf))].slice(0, TAG_ROWS);
+  return tags.filter((ref) => !newest.includes(tagOf(ref)));
+}
+
+function foldLines(folded: RefStatus[], breaks: number, paint: Paint): string[] {
+  if (folded.length === 0) return [];
+  const summary = {} as Status['summary'];
+  for (const { shown } of folded) summary[shown] = (summary[shown] ?? 0) + 1;
+  const tags = say.counted(new Set(folded.map(tagOf)).size, 'older tag');
+  const theirs = breaks > 0 ? `; ${say.counted(breaks, 'break')} of their own` : '';
+  return [
+    paint(`and ${tags}: ${say.summarySentence({ summary })}${theirs}. See: status --all`, 'dim'),
+  ];
+}
+
+function tableOf(refs: RefStatus[], paint: Paint, width?: number): string[] {
+  const rows = refs.map((ref) => ({
+    ref,
+    cells: [
+      say.STATE_WORDS[ref.shown],
+      targetLabel({ key: ref.target }),
+      ref.kind === 'tag' ? `tag ${ref.name}` : ref.name,
+      say.shortId(ref.tip.id),
+      say.refNote(ref),
+    ],
+  }));
   const widths = (rows[0]?.cells ?? []).map((_, column) =>
     rows.reduce((widest, { cells }) => Math.max(widest, cells[column]?.length ?? 0), 0),
   );
-  const lines = rows.map(({ ref, cells }) => {
+  return rows.map(({ ref, cells }) => {
     const [state = '', ...rest] = cells
       .map((cell, column) => cell.padEnd(Math.min(widths[column] ?? 0, COLUMN_LIMIT)))
       .filter(Boolean);
@@ -74,26 +98,6 @@ function tableOf(refs: RefStatus[], paint: Paint, width?: number): string[] {
     const subject = room < SHORTEST_SUBJECT ? '' : shorten(ref.tip.subject, room);
     return [paint(state, STYLES[ref.shown]), ...rest, paint(subject, 'dim')].join(GAP).trimEnd();
   });
-  if (folded.size > 0) lines.push(paint(`and ${say.counted(folded.size, 'older tag')}`, 'dim'));
-  return lines;
-}
-
-function breakLines({ refs, verdict }: Break, paint: Paint): string[] {
-  const { kind, commits, failure } = verdict;
-  const style = kind === 'flaky' ? 'yellow' : 'red';
-  const named = kind === 'searching' ? [] : commits;
-  const lines = [
-    ...named.slice(0, SUSPECTS).map(say.commitSentence),
-    ...(named.length > SUSPECTS ? [`and ${named.length - SUSPECTS} more`] : []),
-    paint(say.verdictDetail(verdict), 'dim'),
-    ...(failure?.errorLines ?? []).slice(0, ERROR_LINES).map(({ text }) => `| ${text}`),
-    ...(failure?.log ? [paint(`log: out/${failure.log}`, 'dim')] : []),
-  ];
-  const names = paint(say.listed(refs.map(say.refLabel)), 'bold');
-  return [
-    `${names}: ${paint(say.verdictHeadline(verdict), style)}`,
-    ...lines.map((line) => GAP + line),
-  ];
 }
 
 function activityLines({ building, troubles, modules }: Status, paint: Paint): string[] {
