@@ -5,7 +5,7 @@ import { namesIn } from '../results/list-results.ts';
 import type { Break, RefStatus, Status } from '../status/status.ts';
 import type { Inventory, Ledger } from '../verdict/inventory.ts';
 import { renderBadge } from './pages/badge.ts';
-import { type RefFacts, renderRefPage } from './pages/ref-page.ts';
+import { cardsOf, type RefFacts, renderRefPage } from './pages/ref-page.ts';
 import { frameKey, type ResultPages } from './result-pages.ts';
 import type { SiteFiles } from './site-files.ts';
 
@@ -33,7 +33,9 @@ export class RefPages {
   ) {}
 
   async update(status: Status, signal?: AbortSignal): Promise<void> {
-    const searches = new Map(status.breaks.map((one) => [one.refs[0], one]));
+    const searches = new Map<RefStatus, Break[]>();
+    for (const one of status.breaks)
+      searches.set(one.refs[0], [...(searches.get(one.refs[0]) ?? []), one]);
     // Should this update fail half way, no plan is left that has missed a change.
     const earlier = this.#planned;
     this.#planned = new Map();
@@ -44,8 +46,11 @@ export class RefPages {
       const published = new Set(namesIn(store.home, latestFolder(store.layout)));
       for (const ref of status.refs.filter((one) => one.target === target.key)) {
         if (signal?.aborted) break;
-        const facts = { search: searches.get(ref), hasArtifacts: published.has(ref.slug) };
-        const heading = headingOf(ref, frame, facts.search, facts.hasArtifacts);
+        const facts = {
+          cards: cardsOf(ref, searches.get(ref)),
+          hasArtifacts: published.has(ref.slug),
+        };
+        const heading = headingOf(ref, frame, facts);
         const known = earlier.get(ref.page);
         const stands = known?.heading === heading && !known.line.some((id) => changed.has(id));
         const plan = stands ? known : this.#plan(ledger, ref, heading);
@@ -87,12 +92,8 @@ export class RefPages {
   }
 }
 
-function headingOf(
-  ref: RefStatus,
-  frame: string,
-  search: Break | undefined,
-  hasArtifacts: boolean,
-) {
-  const verdict = ref.verdict && digest([ref.verdict, search?.strip, search?.innerStrip]);
-  return [frame, ref.resultId, ref.shown, ref.blockedBy, verdict, hasArtifacts].join(' ');
+function headingOf(ref: RefStatus, frame: string, { cards, hasArtifacts }: Omit<RefFacts, 'line'>) {
+  const { resultId, shown, blockedBy, fixedBy, shifts, pull } = ref;
+  const verdicts = (pull || cards.length + shifts.length > 0) && digest([cards, shifts, pull]);
+  return [frame, resultId, shown, blockedBy, fixedBy?.id, verdicts, hasArtifacts].join(' ');
 }

@@ -9,6 +9,7 @@ import { buildPage, logLink } from '../status/site-layout.ts';
 import type { Status } from '../status/status.ts';
 import type { Inventory, Ledger } from '../verdict/inventory.ts';
 import type { Source } from '../verdict/source.ts';
+import type { Blame, Culprits } from './culprits.ts';
 import { failuresAtLastPass } from './last-pass.ts';
 import { renderBuildPages } from './pages/build-page.ts';
 import { TEMPLATES_DIGEST } from './pages/render.ts';
@@ -17,11 +18,13 @@ import type { SiteFiles } from './site-files.ts';
 /** Two git processes serve this many pages, which bounds the memory for their changed files. */
 const BATCH = 2000;
 
-interface Stamped {
+export interface Stamped {
   page: string;
   /** Changes with the result's files, and takes no reading of them. */
   stamp: string;
   hasRecord: boolean;
+  /** When the record came here, or else the time of the result file. */
+  changedAt: number;
 }
 
 interface Due {
@@ -30,6 +33,7 @@ interface Due {
   page: string;
   key: string;
   failedBefore?: string[];
+  blame?: Blame;
 }
 
 /** What every page of a target is rendered from, besides its own subject. */
@@ -47,11 +51,16 @@ export class ResultPages {
   constructor(
     private readonly inventory: Inventory,
     private readonly files: SiteFiles,
+    private readonly culprits: Culprits,
   ) {}
 
   /** Undefined where there is no result. As of the last call of `due`. */
   stampOf(store: ResultStore, id: string): string | undefined {
     return this.#stamps.get(store)?.byId.get(id)?.stamp;
+  }
+
+  stampsIn(store: ResultStore): ReadonlyMap<string, Stamped> {
+    return this.#stamps.get(store)?.byId ?? new Map();
   }
 
   /** The results whose pages are missing or out of date. */
@@ -83,13 +92,19 @@ export class ResultPages {
   async #writeBatch(source: Source, due: Due[], status: Status, signal?: AbortSignal) {
     const ids = [...new Set(due.map(({ id }) => commitOf(id)))];
     const { commits, changes } = await readCommitsWithChanges(source, ids);
-    for (const { ledger, id, page, key, failedBefore } of due) {
+    for (const { ledger, id, page, key, failedBefore, blame } of due) {
       const result = ledger.store.get(id);
       if (!result || signal?.aborted) continue;
       const commit = describeCommit(source, result.commit, commits.get(result.commit) ?? null);
       const linkLog = (page: string, log: string) =>
         this.files.link(logLink(ledger.store.layout, page), log);
-      const facts = { commit, changes: changes.get(result.commit) ?? [], failedBefore, linkLog };
+      const facts = {
+        commit,
+        changes: changes.get(result.commit) ?? [],
+        failedBefore,
+        blame,
+        linkLog,
+      };
       await this.files.writeKeyed(page, key, renderBuildPages(status, ledger, result, facts));
     }
   }
@@ -97,13 +112,16 @@ export class ResultPages {
   #dueIn(ledger: Ledger, frame: string): Due[] {
     const { searchLimit } = this.inventory.project.settings;
     const due: Due[] = [];
-    for (const [id, { page, stamp, hasRecord }] of this.#stampsOf(ledger.store, frame)) {
+    for (const [id, stamped] of this.#stampsOf(ledger.store, frame)) {
+      const { page, hasRecord } = stamped;
+      const blame = this.culprits.at(page);
+      const stamp = blame ? `${stamped.stamp} ${keyOfBlame(blame)}` : stamped.stamp;
       if (this.files.keep(page, stamp)) continue;
       // A page that lists failed tests rests on the last pass too, and so has a longer key.
       const failedBefore = hasRecord ? failuresAtLastPass(ledger, id, searchLimit) : undefined;
       const key = failedBefore === undefined ? stamp : `${stamp} ${digest(failedBefore)}`;
       if (this.files.keep(page, key)) continue;
-      due.push({ ledger, id, page, key, failedBefore: failedBefore ?? undefined });
+      due.push({ ledger, id, page, key, failedBefore: failedBefore ?? undefined, blame });
     }
     return due;
   }
@@ -121,13 +139,17 @@ export class ResultPages {
   }
 }
 
+/** That a break is over changes nothing on the page. */
+const keyOfBlame = (blame: Blame) => digest({ ...blame, isOver: undefined });
+
 function stampResult(store: ResultStore, id: string, frame: string): Stamped | undefined {
   const state = store.stateOf(id);
   // A mark may skip a commit that has no result file, or hide the one that it has.
   if (!state || (state === 'skip' && !store.get(id))) return undefined;
   const record = fs.statSync(store.pathOf(store.layout.record(id)), { throwIfNoEntry: false });
   const stamp = [frame, state, store.timeOf(id), record?.mtimeMs, record?.size].join();
-  return { page: buildPage(store.layout, id), stamp, hasRecord: record !== undefined };
+  const changedAt = record?.ctimeMs ?? store.timeOf(id);
+  return { page: buildPage(store.layout, id), stamp, hasRecord: record !== undefined, changedAt };
 }
 
 /** Not through `History`, which would trace the line of each and keep all their changes. */

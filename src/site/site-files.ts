@@ -58,11 +58,12 @@ export class SiteFiles {
     return items.filter(({ page }) => !this.#present.has(page) || !notes.has(page)).length;
   }
 
-  /** Keeps a page, and the files written with it, if all are there and were rendered from `key`. */
-  keep(page: string, key: string): boolean {
+  /** Keeps a page, and the files written with it, if all are there and were rendered from `key`, if any. */
+  keep(page: string, key?: string): boolean {
     const note = this.#keys.notes.get(page);
     const isThere = (path: string) => this.#present.has(path) || this.#links.paths.has(path);
-    if (note?.key !== key || !isThere(page) || !note.others.every(isThere)) return false;
+    if (!note || (key && note.key !== key)) return false;
+    if (!isThere(page) || !note.others.every(isThere)) return false;
     this.#wanted.add(page);
     for (const path of note.others) this.#wanted.add(path);
     return true;
@@ -97,6 +98,13 @@ export class SiteFiles {
     this.#keys.save();
     await setImmediate();
     this.#turnBegan = performance.now();
+  }
+
+  /** Whether the sweep will delete the page of a result, as things stand. */
+  dropsBuildPages(): boolean {
+    for (const path of this.#present)
+      if (!this.#wanted.has(path) && this.#keys.notes.has(path) && isBuildPage(path)) return true;
+    return false;
   }
 
   /** Deletes the pages that were neither kept nor written since `begin`. */

@@ -4,12 +4,14 @@ import { logLink, STATUS_FILE } from '../status/site-layout.ts';
 import type { Status } from '../status/status.ts';
 import { renderStatusJson } from '../status/status-json.ts';
 import type { Inventory } from '../verdict/inventory.ts';
+import { Culprits } from './culprits.ts';
 import { renderFeeds } from './feeds.ts';
 import { assetFiles } from './pages/assets.ts';
 import { renderIndex } from './pages/index-page.ts';
 import { RefPages } from './ref-pages.ts';
 import { ResultPages } from './result-pages.ts';
 import { SiteFiles } from './site-files.ts';
+import { TestPages } from './tests/test-pages.ts';
 
 /** With more pages to write than this, about a second's worth, the index does not wait for them. */
 const LARGE_BACKLOG = 500;
@@ -24,8 +26,10 @@ export interface Site {
 
 export function createSite(inventory: Inventory): Site {
   const files = new SiteFiles(inventory.project);
-  const resultPages = new ResultPages(inventory, files);
+  const culprits = new Culprits(inventory);
+  const resultPages = new ResultPages(inventory, files, culprits);
   const refPages = new RefPages(inventory, files, resultPages);
+  const testPages = new TestPages(inventory, files, resultPages);
 
   const rawLogOf = (log: string) =>
     files.link(logLink(ROOT_LAYOUT, `live-${basename(log)}`), log) ?? log;
@@ -42,6 +46,7 @@ export function createSite(inventory: Inventory): Site {
   return {
     async update(status, signal) {
       files.begin();
+      culprits.update(status);
       for (const file of assetFiles()) files.write(file);
       const dueRefs = files.countUnknown(status.refs);
       // From cold caches, even listing the results that are due reads every record.
@@ -52,6 +57,7 @@ export function createSite(inventory: Inventory): Site {
       const stop = indexGoesFirst ? signal : undefined;
       await resultPages.write(dueResults, status, stop);
       await refPages.update(status, stop);
+      if (!stop?.aborted) await testPages.update(status);
       if (!indexGoesFirst) writeFront(status);
       if (!stop?.aborted) files.sweep();
       return files.hasChanged;

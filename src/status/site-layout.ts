@@ -1,11 +1,13 @@
 // Where the site's files lie, relative to out/. An idle cycle loads this file: keep it light.
 import { posix } from 'node:path';
+import { digest } from '../host/digest.ts';
 import type { Layout } from '../results/layout.ts';
 
 /** Where `firstbad serve` listens by default. */
 export const SERVE_PORT = 8417;
 
 export const INDEX_FILE = 'index.html';
+export const TESTS_FILE = 'tests.html';
 export const STATUS_FILE = 'status.json';
 
 export const ASSETS_FOLDER = 'site';
@@ -21,6 +23,7 @@ export const FEED_FILES = {
 
 export const ROOT_FILES = [
   INDEX_FILE,
+  TESTS_FILE,
   STATUS_FILE,
   ...Object.values(FEED_FILES).flatMap((files) => Object.values(files)),
 ];
@@ -29,11 +32,13 @@ const BUILDS = 'builds';
 const REFS = 'refs';
 const BADGES = 'badges';
 const LOGS = 'logs';
+const TESTS = 'tests';
+const TEST_NAME_LENGTH = 60;
 
 const within = ({ folder }: Layout, path: string) => (folder ? `${folder}/${path}` : path);
 
 export const pageFolders = (layout: Layout) =>
-  [BUILDS, REFS, BADGES].map((name) => within(layout, name));
+  [BUILDS, REFS, BADGES, TESTS].map((name) => within(layout, name));
 
 /** The page of a result's own log, or with a `part` that of another of its logs. */
 export const buildPage = (layout: Layout, id: string, ...part: (string | number)[]) =>
@@ -50,6 +55,12 @@ export const logLink = (layout: Layout, pageOrLog: string) =>
 
 export const refPage = (layout: Layout, slug: string) => within(layout, `${REFS}/${slug}.html`);
 export const badgeFile = (layout: Layout, slug: string) => within(layout, `${BADGES}/${slug}.svg`);
+
+/** A test's id may hold anything, so its end is there to be read and a digest to tell it apart. */
+export function testPage(layout: Layout, id: string): string {
+  const name = id.replace(/\W+/g, '-').slice(-TEST_NAME_LENGTH).replace(/^-|-$/g, '');
+  return within(layout, `${TESTS}/${name || 'test'}-${digest(id).slice(0, 10)}.html`);
+}
 
 /** A path in out/ as a part of an address. */
 export const encodePath = (path: string) => path.split('/').map(encodeURIComponent).join('/');

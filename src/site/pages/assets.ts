@@ -2,6 +2,7 @@ import { SCRIPT_FILE, STYLE_FILE } from '../../status/site-layout.ts';
 import type { SiteFile } from '../site-files.ts';
 import base from './assets/base.css';
 import cards from './assets/cards.css';
+import failures from './assets/failures.css';
 import frame from './assets/frame.css';
 import log from './assets/log.css';
 import logColours from './assets/log-colours.css';
@@ -12,7 +13,19 @@ import states from './assets/states.css';
 import strip from './assets/strip.css';
 import tables from './assets/tables.css';
 
-const style = [base, frame, states, cards, strip, tables, recent, plot, log, logColours].join('\n');
+const style = [
+  base,
+  frame,
+  states,
+  cards,
+  failures,
+  strip,
+  tables,
+  recent,
+  plot,
+  log,
+  logColours,
+].join('\n');
 
 export function assetFiles(): SiteFile[] {
   return [

@@ -1,15 +1,18 @@
 import { posix } from 'node:path';
+import { DEFAULT } from '../../config/targets.ts';
 import type { Change } from '../../git/commits.ts';
 import { readableText, shorten } from '../../logs/readable-text.ts';
-import { type Attempt, flakesOf, type Result } from '../../results/attempt.ts';
-import { type Layout, namedTestLogName, SUMS_FILE, testReportName } from '../../results/layout.ts';
+import { type Attempt, flakesOf, mainAttempt, type Result } from '../../results/attempt.ts';
+import { type Layout, SUMS_FILE } from '../../results/layout.ts';
+import type { ResultStore } from '../../results/store.ts';
 import { describeAttempt } from '../../status/describe-result.ts';
-import { publicText } from '../../status/public-text.ts';
 import { shortId, withTarget } from '../../status/sentences.ts';
 import { buildPage } from '../../status/site-layout.ts';
 import type { CommitInfo, Status } from '../../status/status.ts';
 import type { Ledger } from '../../verdict/inventory.ts';
+import type { Blame } from '../culprits.ts';
 import type { SiteFile } from '../site-files.ts';
+import { namedTestsOf, testsOf } from './build-tests.ts';
 import { viewOfLog } from './log-view.ts';
 import { renderPage } from './render.ts';
 
@@ -18,23 +21,23 @@ export interface BuildFacts {
   changes: Change[];
   /** The tests that failed already at the last pass. Missing if no pass is known. */
   failedBefore?: string[];
+  blame?: Blame;
   /** Makes the name under which a browser shows the log of a page as text. */
   linkLog(page: string, log: string): string | undefined;
 }
 
 // With these, the lists above a log fit in what the excerpt leaves of 2 MB.
 const LISTED_FILES = 100;
-const LISTED_TESTS = 50;
 const NAME_LENGTH = 200;
-const MESSAGE_LENGTH = 400;
 
 /** A page for each log of a result, one at a time, since each may be large. */
 export function* renderBuildPages(
   { name, contact }: Status,
-  { store, target }: Ledger,
+  ledger: Ledger,
   result: Result,
-  { commit, changes, failedBefore, linkLog }: BuildFacts,
+  { commit, changes, failedBefore, blame, linkLog }: BuildFacts,
 ): Generator<SiteFile> {
+  const { store, target } = ledger;
   const { layout } = store;
   const flakes = flakesOf(result);
   const attempts = result.attempts.map((attempt) => ({
@@ -47,6 +50,8 @@ export function* renderBuildPages(
     target: target.key,
     commit,
     attempts,
+    reproduce: reproduceCommand(result, target.key),
+    blame: blame && { ...blame, parent: parentOf(store, blame) },
     isFlaky: flakes.length > 0,
     changeCount: changes.length,
     changes: changes.slice(0, LISTED_FILES).map(({ status, path }) => ({
@@ -72,35 +77,27 @@ export function* renderBuildPages(
     };
     for (const test of namedTests) yield page(test.page, test.outcome, test.log, { test });
     yield page(brief.page, attempt.outcome, brief.log, {
-      report: reportOf(layout, result, attempt, failedBefore),
+      ...testsOf(ledger, result, attempt, failedBefore),
       artifacts: artifactsOf(layout, result, attempt),
     });
   }
 }
 
-function namedTestsOf(layout: Layout, { id }: Result, attempt: Attempt) {
-  const { number, namedTests = [], pruned } = attempt;
-  return namedTests.map(({ name, outcome }) => ({
-    name,
-    outcome,
-    page: buildPage(layout, id, number, `test-${encodeURIComponent(name)}`),
-    log: pruned ? undefined : layout.attemptFile(id, number, namedTestLogName(name)),
-  }));
+/** A result that has no record, as gitbuilder's, can only be built anew. */
+function reproduceCommand(result: Result, key: string): string {
+  const [module, variant] = key.split('/');
+  return [
+    'firstbad',
+    mainAttempt(result).record ? 'reproduce' : 'build',
+    result.id === result.commit ? result.id.slice(0, 12) : result.id,
+    ...(module === DEFAULT ? [] : ['--module', module]),
+    ...(variant === DEFAULT ? [] : ['--variant', variant]),
+  ].join(' ');
 }
 
-function reportOf(layout: Layout, { id }: Result, attempt: Attempt, failedBefore?: string[]) {
-  const { testReport, number, pruned } = attempt;
-  if (!testReport) return undefined;
-  const failures = testReport.failures.map(({ name, message = '' }) => ({
-    name: shorten(publicText(name), NAME_LENGTH),
-    message: shorten(publicText(message), MESSAGE_LENGTH),
-    isNew: failedBefore !== undefined && !failedBefore.includes(name),
-  }));
-  return {
-    ...testReport,
-    failures: failures.sort((a, b) => Number(b.isNew) - Number(a.isNew)).slice(0, LISTED_TESTS),
-    file: pruned ? undefined : layout.attemptFile(id, number, testReportName(testReport.format)),
-  };
+function parentOf(store: ResultStore, { parent }: Blame) {
+  if (!parent) return undefined;
+  return { page: buildPage(store.layout, parent), hasPassed: store.stateOf(parent) === 'pass' };
 }
 
 /** The folder holds those of the last attempt that made any. */

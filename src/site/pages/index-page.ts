@@ -1,11 +1,13 @@
 import { DEFAULT } from '../../config/targets.ts';
 import { digest } from '../../host/digest.ts';
 import { INDEX_FILE, REVISION_FILE } from '../../status/site-layout.ts';
-import type { ModuleStatus, RefStatus, Status } from '../../status/status.ts';
+import type { ModuleStatus, RefStatus, ShiftStatus, Status } from '../../status/status.ts';
 import type { Ledger } from '../../verdict/inventory.ts';
 import { type Recent, recentResults } from '../recent-results.ts';
 import type { SiteFile } from '../site-files.ts';
+import { cardOf } from './break-card.ts';
 import { leadOf } from './lead.ts';
+import { shiftWords } from './metric-plots.ts';
 import { renderPage } from './render.ts';
 
 /** Further breaks are folded away, and drawn without strips so that the page stays small. */
@@ -52,8 +54,9 @@ export function renderIndex(
       ...build,
       raw: build.tail.length > 0 && rawLogOf(build.log),
     })),
-    open,
-    folded: breaks.slice(open.length),
+    open: open.map(cardOf),
+    shifts: shiftsOf(status),
+    folded: breaks.slice(open.length).map(cardOf),
     foldedStrips: OPEN_BREAKS,
     groups: groupsOf(status),
     isPlain: status.modules.every((module) => module.name === DEFAULT),
@@ -63,6 +66,20 @@ export function renderIndex(
     { path: INDEX_FILE, text: draft.replace(UNKNOWN_REVISION, revision) },
     { path: REVISION_FILE, text: `firstbadRevision = '${revision}';\n` },
   ];
+}
+
+/** Each shift once, with the branches that have it. */
+function shiftsOf({ refs }: Status) {
+  const shifts = new Map<string, ShiftStatus & { words: string; refs: RefStatus[] }>();
+  for (const ref of refs.filter(({ kind }) => kind !== 'tag')) {
+    for (const shift of ref.shifts) {
+      const key = [ref.target, shift.metric, shift.verdict.commits[0]?.id ?? ref.tip.id].join(' ');
+      const known = shifts.get(key) ?? { ...shift, words: shiftWords(shift), refs: [] };
+      known.refs.push(ref);
+      shifts.set(key, known);
+    }
+  }
+  return [...shifts.values()].slice(0, OPEN_BREAKS);
 }
 
 function stripLengthFor({ refs, variants }: Status): number {
@@ -95,7 +112,8 @@ function tablesOf({ refs, variants }: Status, module: ModuleStatus) {
   const ordered = [...rows.values()].sort((a, b) => rank(b) - rank(a));
   const tags = ordered.filter(({ ref }) => ref.kind === 'tag');
   return {
-    branches: ordered.filter(({ ref }) => ref.kind === 'branch'),
+    branches: ordered.filter(({ ref }) => ref.kind === 'branch' && !ref.pull),
+    pulls: ordered.filter(({ ref }) => ref.pull),
     tags,
     failingTags: tags.filter(fails).length,
   };

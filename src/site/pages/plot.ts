@@ -4,7 +4,8 @@ export interface CommitRow {
   commit: CommitInfo;
   state: string;
   result?: ResultStatus;
-  isCulprit: boolean;
+  /** What a verdict says of it. */
+  label?: string;
 }
 
 /** The pass rate at a build is that of this many, up to it. */

@@ -3,19 +3,21 @@ import { mainAttempt } from '../../results/attempt.ts';
 import { latestFolder } from '../../results/latest-layout.ts';
 import { describeCommit } from '../../status/describe-commit.ts';
 import { describeResult, isFlaky } from '../../status/describe-result.ts';
-import { namesOneCommit } from '../../status/describe-verdict.ts';
 import { refLabel } from '../../status/sentences.ts';
 import type { Break, RefStatus, Status } from '../../status/status.ts';
 import type { Ledger } from '../../verdict/inventory.ts';
 import { resultIdAt } from '../recent-results.ts';
+import { cardOf } from './break-card.ts';
+import { metricPlots, shiftWords } from './metric-plots.ts';
 import { type CommitRow, plotOf } from './plot.ts';
 import { renderPage } from './render.ts';
+
+type Card = ReturnType<typeof cardsOf>[number];
 
 export interface RefFacts {
   /** The commits to show, newest first. All are known to the history. */
   line: string[];
-  /** Its break, if the strips are this ref's. */
-  search?: Break;
+  cards: Card[];
   /** Whether its folder of latest passing artifacts is there. */
   hasArtifacts: boolean;
 }
@@ -27,7 +29,7 @@ const GAP_ROWS = 20;
 
 export function renderRefPage(status: Status, ledger: Ledger, ref: RefStatus, facts: RefFacts) {
   const { store, source } = ledger;
-  const culprit = ref.verdict && namesOneCommit(ref.verdict) && ref.verdict.commits[0]?.id;
+  const labels = labelsOf(ref);
   const results = facts.line.map((id) => store.get(resultIdAt(store, ref, id) ?? ''));
   const rows = facts.line.map((id, index): CommitRow => {
     const result = results[index];
@@ -36,7 +38,7 @@ export function renderRefPage(status: Status, ledger: Ledger, ref: RefStatus, fa
       commit: describeCommit(source, id),
       state: id === ref.tip.id ? ref.shown : (state ?? 'untested'),
       result: result && describeResult(store.layout, result),
-      isCulprit: id === culprit,
+      label: labels.get(id),
     };
   });
   const passed = facts.hasArtifacts && results.find((result) => result?.state === 'pass');
@@ -44,18 +46,44 @@ export function renderRefPage(status: Status, ledger: Ledger, ref: RefStatus, fa
   const frame = { path: ref.page, name, contact, title: refLabel(ref), state: ref.state };
   return renderPage(frame, 'ref', {
     ref,
-    search: facts.search,
+    cards: facts.cards,
     runs: foldGaps(rows),
     plot: plotOf(rows),
+    shifts: ref.shifts.map((shift) => ({ ...shift, words: shiftWords(shift) })),
+    metrics: metricPlots(
+      rows.map(({ commit }, index) => ({ commit, result: results[index] })),
+      ref.shifts,
+    ),
     latest: facts.hasArtifacts && posix.join(latestFolder(store.layout), ref.slug),
     artifacts: (passed ? mainAttempt(passed).artifacts : undefined) ?? [],
   });
 }
 
+/** One for each cause. `own` are the breaks whose strips are this ref's. */
+export function cardsOf({ causes, verdict }: RefStatus, own: Break[] = []) {
+  // A passing tip has no cause, but may be flaky.
+  const shown =
+    causes.length > 0 || !verdict ? causes : [{ key: own[0]?.key ?? '', verdict, failures: [] }];
+  return shown.map((cause) => {
+    const { strip, innerStrip } = own.find(({ key }) => key === cause.key) ?? {};
+    return { ...cardOf(cause), strip, innerStrip };
+  });
+}
+
+function labelsOf({ causes, fixedBy }: RefStatus): Map<string | undefined, string> {
+  const labels = new Map([[fixedBy?.id, 'the fix']]);
+  for (const { kind, commits } of causes.map(({ verdict }) => verdict)) {
+    const id = commits[0]?.id;
+    if (kind === 'culprit') labels.set(id, 'first bad');
+    else if (kind === 'compound' && !labels.has(id)) labels.set(id, 'first shows');
+  }
+  return labels;
+}
+
 function foldGaps(rows: CommitRow[]) {
   const runs: { isUntested: boolean; rows: CommitRow[] }[] = [];
   for (const row of rows) {
-    const isUntested = row.state === 'untested' && !row.isCulprit;
+    const isUntested = row.state === 'untested' && !row.label;
     const last = runs.at(-1);
     if (last?.isUntested === isUntested) last.rows.push(row);
     else runs.push({ isUntested, rows: [row] });

@@ -2,6 +2,7 @@ import ejs from 'ejs';
 import { formatDuration, formatSize } from '../../config/quantities.ts';
 import { targetLabel } from '../../config/targets.ts';
 import { digest } from '../../host/digest.ts';
+import { layoutOf } from '../../results/layout.ts';
 import * as say from '../../status/sentences.ts';
 import * as site from '../../status/site-layout.ts';
 import { isoTime } from '../../status/status-json.ts';
@@ -51,8 +52,13 @@ function viewFrom(root: string) {
     policy: CONTENT_POLICY,
     href: (path: string, line?: number) =>
       `${root}${site.encodePath(path)}${line ? `#L${line}` : ''}`,
+    testPage: (target: string, id: string) => site.testPage(layoutOf(target), id),
     duration: formatDuration,
+    /** A test's time, where tenths of a second matter. */
+    span: (ms: number) =>
+      ms >= 1000 && ms < 10_000 ? `${(ms / 1000).toFixed(1)} s` : formatDuration(ms),
     size: formatSize,
+    share: (share: number) => `${Number((100 * share).toPrecision(share < 1 ? 2 : 3))}%`,
     target: (key: string) => targetLabel({ key }),
     /** `how` is what the script makes of it: "5 min ago", "for 5 min", "in 5 min", "since Tuesday". */
     time: (at: number, how: 'ago' | 'for' | 'in' | 'since' = 'ago') =>

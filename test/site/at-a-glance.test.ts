@@ -1,0 +1,80 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { browserTest, fileUrl, openPage } from '../support/browser.ts';
+import { history } from '../support/history.ts';
+import { BY_STATE, homeWith, script } from '../support/home.ts';
+
+const DAY = 86_400_000;
+
+browserTest('the index leads with the default branch, and strips tell since when', async () => {
+  const contact = 'Ask <b> at builds@example.com, or https://example.com/ci?a&b.';
+  const home = homeWith(history`good*2`, { settings: { contact, confirm: false } });
+  const { commits } = home.push(history`bad*2`, { branch: 'topic', from: home.commits[1] });
+  const brokeAt = new Date(Date.now() - 3 * DAY);
+  for (const [path, at] of [
+    [`out/pass/${home.commits[1]}`, new Date(Date.now() - 4 * DAY)],
+    [`out/fail/${commits[0]}`, brokeAt],
+  ]) {
+    home.write(path);
+    fs.utimesSync(home.path(path), at, at);
+  }
+  await home.run();
+  const page = await openPage(fileUrl(home));
+  expect(await page.locator('main').innerText()).toMatch(/^origin\/main is passing/);
+  expect(await page.locator('tbody .at-ref').allInnerTexts()).toEqual([
+    'origin/main',
+    'origin/topic',
+  ]);
+  const strip = page.locator('tbody .at-recent').last();
+  const bars = await strip.locator('a').evaluateAll((all) => all.map((bar) => bar.className));
+  expect(bars.slice(-3)).toEqual(['pass', 'fail', 'fail']);
+  const weekday = brokeAt.toLocaleDateString('en', { weekday: 'long' });
+  expect(await strip.innerText()).toContain(`red since ${weekday}`);
+
+  for (const path of ['index.html', 'tests.html', home.ref().page, home.ref().result.page]) {
+    await page.goto(fileUrl(home, path));
+    expect(await page.locator('address').innerText()).toBe(`Contact: ${contact}`);
+  }
+  expect(await page.locator('address a').evaluateAll((all) => all.map((a) => a.href))).toEqual([
+    'mailto:builds@example.com',
+    'https://example.com/ci?a&b',
+  ]);
+});
+
+test("a culprit's page says so and leads to the evidence, until the commit passes", async () => {
+  const home = homeWith(history`good*2 bad:x*2`, {
+    build: script('[ -e ../mended ] && exit', BY_STATE),
+  });
+  await home.run();
+  const page = () => home.read(`out/builds/${home.firstBad}.html`);
+  expect(page()).toMatch(/This commit is the culprit.*origin\/main.*undeclared.*To reproduce/s);
+  expect(page()).toContain(
+    `href="../builds/${home.commits[1]}.html">The parent's pass`.replace("'", '&#39;'),
+  );
+  const [, search, anchor] = /href="\.\.\/([^"#]+)#([^"]+)">The search/.exec(page());
+  expect(home.read(`out/${search}`)).toContain(`id="${anchor}"`);
+  const [, command] = /<code>firstbad (reproduce [^<]+)/.exec(page());
+  expect((await home.firstbad(...command.split(' '))).stdout).toContain("'x' undeclared");
+  expect(home.read(`out/${home.ref().result.page}`)).not.toContain('is the culprit');
+
+  home.write('mended');
+  await home.firstbad('build', home.firstBad);
+  expect(page()).not.toContain('is the culprit');
+});
+
+test("a ref's page plots each measurement, and a build's gives the time of each named test", async () => {
+  const build = script('echo "size $(cat size) <b>" >> "$FIRSTBAD_METRICS"');
+  const home = homeWith([], { build, settings: { tests: { lint: 'true' } } });
+  for (const size of ['1000', '3000', '2000']) {
+    home.upstream.commit({ size });
+    await home.run();
+  }
+  const page = home.read(`out/${home.ref().page}`);
+  const points = [...page.matchAll(/<circle.* cy="([\d.]+)%".*: (.*)<\/title>/g)];
+  expect(points.map(([, y, text]) => `${y} ${text}`)).toEqual([
+    '90 1,000 &lt;b&gt;',
+    '10 3,000 &lt;b&gt;',
+    '50 2,000 &lt;b&gt;',
+  ]);
+  expect(home.read(`out/${home.ref().result.page}`)).toMatch(/lint<\/a>.*>\d+ m?s</);
+});
