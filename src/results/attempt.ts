@@ -1,6 +1,7 @@
 import type { LogAnalysis, TestCase } from '../logs/analysis.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
 import type { BuildRecord } from './build-record.ts';
+import type { Metrics } from './metrics.ts';
 
 export type Outcome = 'pass' | 'fail' | 'skip';
 
@@ -49,6 +50,11 @@ export interface Attempt {
   testReport?: TestReport;
   /** The named tests that ran after the build. Each has a log of its own. */
   namedTests?: { name: string; outcome: Outcome }[];
+  /** How long each of them took, in milliseconds. */
+  namedTestTimes?: number[];
+  metrics?: Metrics;
+  /** For a probe: the ids of the failures that it was built for. */
+  soughtIds?: string[];
   artifacts?: Artifact[];
   /** Its log, other files and artifacts were dropped to save space. */
   pruned?: boolean;
