@@ -11,7 +11,11 @@ import { cargoDownload } from './cargo-download.ts';
 import { catch2 } from './catch2.ts';
 import { check } from './check.ts';
 import { cppunit } from './cppunit.ts';
+import { criterion } from './criterion.ts';
+import { cucumber } from './cucumber.ts';
 import { curl } from './curl.ts';
+import { dart } from './dart.ts';
+import { deno } from './deno.ts';
 import { doctest } from './doctest.ts';
 import { dotnetRuntime } from './dotnet-runtime.ts';
 import { dotnetTest } from './dotnet-test.ts';
@@ -24,6 +28,7 @@ import { gradle } from './gradle.ts';
 import { jasmine } from './jasmine.ts';
 import { junitConsole } from './junit-console.ts';
 import { jvm } from './jvm.ts';
+import { karma } from './karma.ts';
 import { kotlin } from './kotlin.ts';
 import { mavenDownload } from './maven-download.ts';
 import { minitest } from './minitest.ts';
@@ -62,7 +67,11 @@ export const MORE: readonly Reader[] = [
   catch2,
   check,
   cppunit,
+  criterion,
+  cucumber,
   curl,
+  dart,
+  deno,
   doctest,
   dotnetRuntime,
   dotnetTest,
@@ -75,6 +84,7 @@ export const MORE: readonly Reader[] = [
   jasmine,
   junitConsole,
   jvm,
+  karma,
   kotlin,
   mavenDownload,
   minitest,
