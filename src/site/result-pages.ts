@@ -66,9 +66,10 @@ export class ResultPages {
   /** The results whose pages are missing or out of date. */
   async due(status: Status): Promise<Due[]> {
     const { ledgers, sources } = this.inventory;
+    const errors = errorsOnShow(status);
     return settleAll(
       sources.map((source) => source.history),
-      () => ledgers.flatMap((ledger) => this.#dueIn(ledger, frameKey(ledger, status))),
+      () => ledgers.flatMap((ledger) => this.#dueIn(ledger, frameKey(ledger, status), errors)),
     );
   }
 
@@ -109,17 +110,18 @@ export class ResultPages {
     }
   }
 
-  #dueIn(ledger: Ledger, frame: string): Due[] {
+  #dueIn(ledger: Ledger, frame: string, errors: Map<string, string>): Due[] {
     const { searchLimit } = this.inventory.project.settings;
     const due: Due[] = [];
     for (const [id, stamped] of this.#stampsOf(ledger.store, frame)) {
       const { page, hasRecord } = stamped;
       const blame = this.culprits.at(page);
       const stamp = blame ? `${stamped.stamp} ${keyOfBlame(blame)}` : stamped.stamp;
-      if (this.files.keep(page, stamp)) continue;
+      const shown = errors.get(page) ?? '';
+      if (this.files.keep(page, stamp + shown)) continue;
       // A page that lists failed tests rests on the last pass too, and so has a longer key.
       const failedBefore = hasRecord ? failuresAtLastPass(ledger, id, searchLimit) : undefined;
-      const key = failedBefore === undefined ? stamp : `${stamp} ${digest(failedBefore)}`;
+      const key = (failedBefore === undefined ? stamp : `${stamp} ${digest(failedBefore)}`) + shown;
       if (this.files.keep(page, key)) continue;
       due.push({ ledger, id, page, key, failedBefore: failedBefore ?? undefined, blame });
     }
@@ -137,6 +139,17 @@ export class ResultPages {
     this.#stamps.set(store, { seen: store.changes.length, byId });
     return byId;
   }
+}
+
+/**
+ * Which lines are a failure's own is clearer once a nearer ancestor has passed. The page of a
+ * failing tip follows that; no other is worth asking about.
+ */
+function errorsOnShow({ refs }: Status): Map<string, string> {
+  const failures = refs.flatMap(({ result }) => (result?.outcome === 'fail' ? result : []));
+  return new Map(
+    failures.map(({ page, errors, errorLines }) => [page, `|${errors} ${errorLines[0]?.line}`]),
+  );
 }
 
 /** That a break is over changes nothing on the page. */

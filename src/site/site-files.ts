@@ -58,11 +58,14 @@ export class SiteFiles {
     return items.filter(({ page }) => !this.#present.has(page) || !notes.has(page)).length;
   }
 
-  /** Keeps a page, and the files written with it, if all are there and were rendered from `key`, if any. */
+  /**
+   * Keeps a page, and the files written with it, if all are there and were rendered from `key`, if any.
+   * What follows a `|` in the key that it was written with need not be given.
+   */
   keep(page: string, key?: string): boolean {
     const note = this.#keys.notes.get(page);
     const isThere = (path: string) => this.#present.has(path) || this.#links.paths.has(path);
-    if (!note || (key && note.key !== key)) return false;
+    if (!note || !(note.key === key || note.key.startsWith(key ? `${key}|` : ''))) return false;
     if (!isThere(page) || !note.others.every(isThere)) return false;
     this.#wanted.add(page);
     for (const path of note.others) this.#wanted.add(path);

@@ -10,6 +10,7 @@ import { shortId, withTarget } from '../../status/sentences.ts';
 import { buildPage } from '../../status/site-layout.ts';
 import type { CommitInfo, Status } from '../../status/status.ts';
 import type { Ledger } from '../../verdict/inventory.ts';
+import { pointOfResult } from '../../verdict/standing.ts';
 import type { Blame } from '../culprits.ts';
 import type { SiteFile } from '../site-files.ts';
 import { namedTestsOf, testsOf } from './build-tests.ts';
@@ -40,9 +41,11 @@ export function* renderBuildPages(
   const { store, target } = ledger;
   const { layout } = store;
   const flakes = flakesOf(result);
+  // Without its history, nothing tells which of its errors a passing ancestor prints too.
+  const point = ledger.source.history.known(result.commit) && pointOfResult(ledger, result.id);
   const attempts = result.attempts.map((attempt) => ({
     attempt,
-    brief: describeAttempt(layout, result, attempt),
+    brief: describeAttempt(layout, result, attempt, point),
     isFlake: flakes.includes(attempt),
   }));
   const shared = {
@@ -64,7 +67,8 @@ export function* renderBuildPages(
   for (const { attempt, brief } of attempts) {
     const namedTests = namedTestsOf(layout, result, attempt);
     const page = (path: string, outcome: string, file: string | undefined, own: object) => {
-      const line = path === brief.page ? attempt.analysis.errorLines[0]?.line : undefined;
+      const blamed = blame?.page === path ? blame.failures[0]?.line : undefined;
+      const line = path === brief.page ? (blamed ?? brief.errorLines[0]?.line) : undefined;
       const log = file && viewOfLog(store.pathOf(file), { line, hasFailed: outcome === 'fail' });
       const link = log ? linkLog(path, file) : undefined;
       const raw = link ?? file;

@@ -58,6 +58,7 @@ function viewFrom(root: string) {
     span: (ms: number) =>
       ms >= 1000 && ms < 10_000 ? `${(ms / 1000).toFixed(1)} s` : formatDuration(ms),
     size: formatSize,
+    number: (count: number) => say.counted(count, '', '').trim(),
     share: (share: number) => `${Number((100 * share).toPrecision(share < 1 ? 2 : 3))}%`,
     target: (key: string) => targetLabel({ key }),
     /** `how` is what the script makes of it: "5 min ago", "for 5 min", "in 5 min", "since Tuesday". */

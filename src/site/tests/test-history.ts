@@ -26,21 +26,22 @@ export class TestHistory {
     this.#read = new Set(latest.filter(({ state }) => state === 'pass').slice(0, READ_PASSES));
   }
 
-  /** A row for each of these results, the newest commit first. */
+  /** A row for each of these results that had the test, the newest commit first. */
   rows(failure: Failure, results: Result[]) {
     const { ledger } = this;
     const { store, source } = ledger;
     const lacks = this.#lacking(failure);
-    const rows = results.map((result) => {
+    const rows = results.flatMap((result) => {
       const failed = result.attempts.findLast((one) => failureIn(ledger, result, one, failure.id));
       const own = failed && failureIn(ledger, result, failed, failure.id);
       const attempt = failed ?? mainAttempt(result);
       const isTimed = attempt.outcome === 'fail' || this.#read.has(result);
       const runs = runsAt(ledger, result, failure);
+      if (runs.failed === 0 && lacks(result)) return [];
       const commit = source.history.known(result.commit);
       return {
         runs,
-        state: runs.failed === 0 && lacks(result) ? 'untested' : stateOfRuns(runs),
+        state: stateOfRuns(runs),
         commit: describeCommit(source, result.commit, commit ?? null),
         depth: depthInSecond(ledger, commit),
         ref: publicText(result.attempts[0]?.refs?.[0] ?? ''),
