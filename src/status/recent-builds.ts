@@ -2,6 +2,7 @@ import { readableText } from '../logs/readable-text.ts';
 import { type Attempt, mainAttempt, type Result } from '../results/attempt.ts';
 import type { ResultStore } from '../results/store.ts';
 import type { Ledger } from '../verdict/inventory.ts';
+import { pointOfResult } from '../verdict/standing.ts';
 import type { RunningBuild } from './activity.ts';
 import { describeCommit } from './describe-commit.ts';
 import { describeResult, durationOf, isFlaky } from './describe-result.ts';
@@ -29,13 +30,14 @@ export function latestResults(ledgers: Ledger[], refs: RefStatus[]): LatestResul
     .flatMap((ledger) => latestIn(ledger.store).map((result) => ({ ledger, result })))
     .sort((a, b) => mainAttempt(b.result).endedAt - mainAttempt(a.result).endedAt)
     .slice(0, LATEST_RESULTS)
-    .map(({ ledger: { store, source, target }, result }) => {
+    .map(({ ledger, result }) => {
+      const { store, source, target } = ledger;
       // A search may build a former tip again, which is no news of its branch.
       const first = result.attempts.find((one) => one.outcome === result.state) as Attempt;
       const atTip = refs.filter((ref) => ref.resultId === result.id && ref.target === target.key);
       const isTip = atTip.length > 0 && (first.purpose !== 'tip' || !first.refs?.length);
       return {
-        ...describeResult(store.layout, result),
+        ...describeResult(store.layout, result, pointOfResult(ledger, result.id)),
         target: target.key,
         id: result.id,
         commit: describeCommit(source, result.commit),

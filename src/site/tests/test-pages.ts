@@ -1,5 +1,5 @@
 import { digest } from '../../host/digest.ts';
-import type { Result } from '../../results/attempt.ts';
+import type { ResultStore } from '../../results/store.ts';
 import { publicText } from '../../status/public-text.ts';
 import { TESTS_FILE, testPage } from '../../status/site-layout.ts';
 import type { Break, Status } from '../../status/status.ts';
@@ -17,19 +17,20 @@ const RATED_RESULTS = 200;
 const RATED_TESTS = 100;
 /**
  * Every result adds to the history of every test, and one commit may break thousands. So only the
- * pages of the tests that failed or flaked last follow each result. The others are written again
- * when their counts have doubled, and beyond `FULL` they show fewer results.
+ * pages of the tests that failed or flaked last follow each result. Up to `FULL`, the others are
+ * written again when a count has doubled. The rest are brief, and wait for a hundred results.
  */
 const FOLLOWED = 30;
 const FULL = 300;
-const SHOWN = { full: { latest: 40, failures: 20 }, brief: { latest: 6, failures: 2 } };
-
-const doublings = (count: number) => 32 - Math.clz32(count);
+const DETAIL = {
+  followed: { latest: 40, failures: 20, step: (count: number) => count },
+  full: { latest: 40, failures: 20, step: (count: number) => 32 - Math.clz32(count) },
+  brief: { latest: 6, failures: 2, step: (count: number) => Math.floor(count / 100) },
+};
 
 /** Keeps a page for every test that has failed, and the list of them. */
 export class TestPages {
   readonly #failed = new Map<Ledger, FailedTests>();
-  readonly #names = new WeakMap<FailedTest, { name: string; page: string }>();
 
   constructor(
     private readonly inventory: Inventory,
@@ -50,72 +51,65 @@ export class TestPages {
   }
 
   async #updateTarget(status: Status, ledger: Ledger, tests: FailedTest[]): Promise<ListedTest[]> {
-    const { store, target } = ledger;
+    const { store } = ledger;
     const flaky = tests.filter(({ flakes }) => flakes > 0).slice(0, RATED_TESTS);
-    const latest = store.latest(flaky.length > 0 ? RATED_RESULTS : SHOWN.full.latest);
+    const latest = store.latest(flaky.length > 0 ? RATED_RESULTS : DETAIL.full.latest);
     const history = new TestHistory(ledger, latest);
-    const lastFailure = ({ id, results }: FailedTest) =>
-      failureOf(ledger, store.get(results[0] ?? ''), id);
-    const rates = new Map(flaky.map((test) => [test, history.flakeRate(lastFailure(test))]));
-    const followed = new Set([...tests.slice(0, FOLLOWED), ...flaky.slice(0, FOLLOWED)]);
+    const listed = listTests(status, ledger, tests);
+    const rated = new Set(flaky.map(({ id }) => id));
+    const followed = new Set(
+      [...tests.slice(0, FOLLOWED), ...flaky.slice(0, FOLLOWED)].map(({ id }) => id),
+    );
     const frame = frameKey(ledger, status);
     const lately = digest(latest.map(({ id }) => this.results.stampOf(store, id)));
-    const times = store.ids().map((id) => store.timeOf(id));
-    const since = new Map<number, number>();
-    const breaks = breaksByFailure(status, target.key);
-    const isBuilding = status.building.length > 0;
+    const resultsSince = counterOfResults(store);
     const linksMayBreak = this.files.dropsBuildPages();
-    const listed: ListedTest[] = [];
-    const pages = new Set<string>();
 
-    for (const [rank, test] of tests.entries()) {
-      const { name, page } = this.#nameOf(ledger, test);
-      // Ids that differ only in the hosts of mail addresses have one name.
-      if (pages.has(page)) continue;
-      pages.add(page);
-      const { lastFailedAt, failedIn, flakes, cost } = test;
-      const own = {
-        ...test,
-        name,
-        page,
-        target: target.key,
-        rate: rates.get(test),
-        found: breaks.get(name),
-      };
-      listed.push(own);
-      const isFollowed = followed.has(test);
-      if (!isFollowed && !since.has(lastFailedAt)) {
-        since.set(lastFailedAt, times.filter((time) => time > lastFailedAt).length);
-      }
-      const counts = isFollowed
-        ? [failedIn, flakes, cost, lately]
-        : [failedIn, flakes, since.get(lastFailedAt) ?? 0].map(doublings);
-      const key = [frame, ...counts, own.found?.key, own.found?.verdict.kind].join(' ');
+    for (const [rank, test] of listed.entries()) {
+      const { id, page, results, failedIn, flakes } = test;
+      const failure = () => failureOf(ledger, store.get(results[0] ?? ''), id);
+      if (rated.has(id)) test.rate = history.flakeRate(failure());
+      const isFollowed = followed.has(id);
+      const detail = DETAIL[isFollowed ? 'followed' : rank < FULL ? 'full' : 'brief'];
+      const found = detail === DETAIL.brief ? undefined : test.found;
+      const counts = [failedIn, flakes, resultsSince(test.lastFailedAt)].map(detail.step);
+      const key = [frame, counts, found?.key, found?.verdict.kind, isFollowed && lately].join(' ');
       // The next build would only make it out of date again.
-      const mayWait = isBuilding && !(isFollowed && test.results[0] === latest[0]?.id);
+      const mayWait = status.building.length > 0 && !(isFollowed && results[0] === latest[0]?.id);
       if (!linksMayBreak && this.files.keep(page, mayWait ? undefined : key)) continue;
-      const shown = isFollowed || rank < FULL ? SHOWN.full : SHOWN.brief;
-      const results = new Set<Result>([
-        ...latest.slice(0, shown.latest),
-        ...test.results.slice(0, shown.failures).flatMap((id) => store.get(id) ?? []),
-      ]);
-      const failure = lastFailure(test);
-      const rate = own.rate ?? history.flakeRate(failure, [...results]);
-      const text = renderTestPage(status, { ...own, rate }, history.rows(failure, [...results]));
+      const failed = results.slice(0, detail.failures).flatMap((one) => store.get(one) ?? []);
+      const shown = [...new Set([...latest.slice(0, detail.latest), ...failed])];
+      const rate = test.rate ?? history.flakeRate(failure(), shown);
+      const text = renderTestPage(status, { ...test, rate, found }, history.rows(failure(), shown));
       await this.files.writeKeyed(page, key, [{ path: page, text }]);
     }
     return listed;
   }
+}
 
-  #nameOf({ store }: Ledger, test: FailedTest) {
-    let named = this.#names.get(test);
-    if (!named) {
-      const name = publicText(test.id);
-      named = { name, page: testPage(store.layout, name) };
-      this.#names.set(test, named);
-    }
-    return named;
+const names = new WeakMap<FailedTest, Pick<ListedTest, 'name' | 'page'>>();
+
+function listTests(status: Status, { store, target }: Ledger, tests: FailedTest[]): ListedTest[] {
+  const breaks = breaksByFailure(status, target.key);
+  const byPage = new Map<string, ListedTest>();
+  for (const test of tests) {
+    const name = names.get(test)?.name ?? publicText(test.id);
+    const page = names.get(test)?.page ?? testPage(store.layout, name);
+    names.set(test, { name, page });
+    // Ids that differ only in the hosts of mail addresses have one name.
+    if (byPage.has(page)) continue;
+    byPage.set(page, { ...test, name, page, target: target.key, found: breaks.get(name) });
   }
+  return [...byPage.values()];
+}
+
+function counterOfResults(store: ResultStore): (since: number) => number {
+  const times = store.ids().map((id) => store.timeOf(id));
+  const counts = new Map<number, number>();
+  return (since) => {
+    if (!counts.has(since)) counts.set(since, times.filter((time) => time > since).length);
+    return counts.get(since) as number;
+  };
 }
 
 /** The most pressing break of each failure in a target. */
