@@ -25,14 +25,14 @@ export async function admitPulls(
 
   const passedOver: KnownPull[] = [];
   const judged: KnownPull[] = [];
-  let rechecks = 0;
+  let rechecks = forge.isScarce?.() ? 0 : RECHECKS;
   const faults: unknown[] = [];
   for (const pull of numbers.flatMap((number) => open.get(number) ?? [])) {
     const { authors: _, ...facts } = pull;
     const was = earlier.get(pull.number);
     const isSame = was?.head === pull.head && was.updated === pull.updated;
     if (pull.branch !== undefined) passedOver.push({ ...facts, admission: 'trusted' });
-    else if (isSame && rechecks++ >= RECHECKS) passedOver.push({ ...was, ...facts });
+    else if (isSame && rechecks-- <= 0) passedOver.push({ ...was, ...facts });
     else {
       const admission =
         faults.length >= MOST_FAULTS

@@ -49,6 +49,7 @@ export interface ApiOptions {
 
 /** Requests about one repository. Paths follow its address, but for those that start with `~`. */
 export class Api {
+  isScarce = false;
   readonly #repository: string;
 
   constructor(
@@ -86,6 +87,8 @@ export class Api {
         signal,
       },
     );
+    const { 'x-ratelimit-remaining': left, 'x-ratelimit-limit': limit } = answer.headers;
+    this.isScarce = Number(left) < Number(limit) / 4;
     // GitHub asks for a minute where it names no wait.
     const isLimited = answer.isPassing && [403, 429].includes(answer.status);
     const wait = answer.retryAfterMs ?? (isLimited && kind === 'github' ? MINUTE : 0);

@@ -34,6 +34,8 @@ export interface Forge {
   approversOf(pull: PullRequest): Promise<string[]>;
   /** The merged pull request that brought a commit in. */
   findMergedPull(commit: Brought): Promise<number | undefined>;
+  /** Little is left of the hour's requests, and statuses need it. */
+  isScarce?(): boolean;
   /** Oldest first. */
   listComments(pull: number): Promise<{ id: number; body: string }[]>;
   addComment(pull: number, body: string): Promise<number>;

@@ -56,6 +56,7 @@ export function githubLike(
         login && state === 'APPROVED' && commit_id === head && !dismissed ? [login] : [],
       );
     },
+    isScarce: () => api.isScarce,
     listComments: (number) => api.list(`/issues/${number}/comments`, comment),
     async addComment(number, body) {
       return parse(await api.send('POST', `/issues/${number}/comments`, { body }), comment).id;
@@ -68,14 +69,17 @@ export function githubLike(
 
 function describe(one: v.InferOutput<typeof pull>, repository: string): PullRequest {
   const { head, base } = one;
-  const isHere =
-    head.repo?.id !== undefined && base.repo?.id !== undefined
-      ? head.repo.id === base.repo.id
-      : head.repo?.full_name?.toLowerCase() === repository.toLowerCase();
+  const name = head.repo?.full_name;
+  // Each sign that the forge gives must agree, and it must give one.
+  const signs = [
+    head.repo?.id && base.repo?.id && head.repo.id === base.repo.id,
+    name && name.toLowerCase() === (base.repo?.full_name ?? repository).toLowerCase(),
+  ];
+  const isHere = signs.includes(true) && !signs.includes(false);
   // Any reader can push to Gitea's refs/for/, and the pull request then seems to be of no fork.
   const isOwn = isHere && !head.ref.startsWith('refs/') && !one.flow;
   // A writer can open a pull request from a stranger's fork, to which the stranger goes on pushing.
-  const owner = isHere ? undefined : head.repo?.owner?.login;
+  const owner = isHere ? undefined : (name?.split('/')[0] ?? head.repo?.owner?.login);
   return {
     number: one.number,
     title: one.title,

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { ForgeSettings } from '../config/schema.ts';
 import { BadValue } from '../host/errors.ts';
 
@@ -47,7 +48,7 @@ export function locateRepositories(
     const own = hostname && (kind === 'gitlab' ? parts : parts.slice(-2)).join('/');
     const folder = settings.url || kind === 'gitlab' ? prefix : path.replace(/(\/[^/]*){1,2}$/, '');
     const api = isHosted ? `https://api.${host}` : site.origin + folder + API_PATHS[kind];
-    const isIt = named ? path.toLowerCase().endsWith(`/${named.toLowerCase()}`) : hostname === host;
+    const isIt = named ? module === moduleOf(named, origins) : hostname === host;
     const repository = named ?? own;
     if (repository?.includes('/') && (isIt || origins.size === 1))
       places.set(module, { kind, api, repository });
@@ -57,6 +58,16 @@ export function locateRepositories(
   throw new BadValue(
     `forge.repository: expected the owner/name of a module's source, got "${named}"`,
   );
+}
+
+/** A mirror may have the repository under another owner. */
+function moduleOf(repository: string, origins: Map<string, Origin>): string | undefined {
+  const endingIn = (end: string) =>
+    [...origins].filter(([, { path }]) =>
+      `/${path}`.toLowerCase().endsWith(`/${end.toLowerCase()}`),
+    );
+  const found = [repository, basename(repository)].map(endingIn);
+  return found.find((modules) => modules.length === 1)?.[0]?.[0];
 }
 
 /** With remotes on several hosts, a guess could give one forge's token to another. */

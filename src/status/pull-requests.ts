@@ -1,5 +1,6 @@
 import type { Ref } from '../git/list-refs.ts';
 import { commitsOnlyIn } from '../git/pull-heads.ts';
+import { readableText } from '../logs/readable-text.ts';
 import type { Source } from '../verdict/source.ts';
 import { publicText } from './public-text.ts';
 import type { Cause, RefStatus } from './status.ts';
@@ -10,7 +11,7 @@ const ownCommits = new WeakMap<Source['refs'], Map<string, Set<string>>>();
 export function describePull({ pull }: Ref): RefStatus['pull'] {
   if (!pull) return undefined;
   const url = /^https?:\/\//.test(pull.url ?? '') ? pull.url : undefined;
-  return { number: pull.number, title: publicText(pull.title), url, base: pull.base };
+  return { number: pull.number, title: publicText(pull.title), url, base: readableText(pull.base) };
 }
 
 /** Marks the causes that pull requests have from their base branches. */

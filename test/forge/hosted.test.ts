@@ -2,10 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { startFarm } from '../queue/farm.ts';
 import { until } from '../support/command.ts';
-import { TOKEN } from '../support/fake-forge.ts';
+import { fakeForge, TOKEN } from '../support/fake-forge.ts';
 import { history } from '../support/history.ts';
 import { BY_STATE, script } from '../support/home.ts';
 import { loopbackServer } from '../support/loopback.ts';
+import { homeOfModules, plant } from '../support/modules.ts';
 import { testWith } from '../support/programs.ts';
 import { connectedHome, SECRET } from './connected.ts';
 
@@ -45,6 +46,24 @@ test('GitHub: tips and the culprit get a status once, and a comment follows the 
   expect(await cycle()).toBe('');
   expect(forge.comments).toMatchObject([{ body: expect.stringMatching(/^\*\*Withdrawn/) }]);
   expect(forge.statusOf(culprit).state).toBe('success');
+});
+
+test("GitHub: each target has its context, and the host's faults are errors", async () => {
+  const forge = await fakeForge('github');
+  const home = homeOfModules({ lib: [], app: ['lib'] }, { forge: forge.settings });
+  const said = async () => {
+    await home.start(['run'], { env: { FIRSTBAD_FORGE_TOKEN: TOKEN } }).done;
+    const { context, state, description } = forge.statusOf(home.app.tip());
+    return `${context} ${state}: ${description}`;
+  };
+  expect(await said()).toBe('firstbad/app success: Passed');
+  home.write('broken');
+  home.app.commit();
+  expect(await said()).toMatch(/^firstbad\/app error: .*the environment is broken/);
+  home.remove('broken');
+  const culprit = plant(home.lib, 3, 1, { api: 'two\n' });
+  expect(await said()).toMatch(new RegExp(`failure: .* at ${culprit.slice(0, 7)} in lib`));
+  expect(forge.statusOf(culprit)).toBeUndefined();
 });
 
 test('GitHub: of the pull requests from forks, only those vouched for are built', async () => {
