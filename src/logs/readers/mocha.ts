@@ -78,7 +78,8 @@ export const mocha: Reader = {
 
     function noteFailure({ words, line }: NonNullable<typeof header>): void {
       const id = words.join(' ').replace(/:$/, '');
-      detail.begin(notes.failed({ id }, line));
+      // The last line of the heading alone would not say which suite it is of.
+      detail.begin(notes.failed({ id }, { ...line, text: `${told}) ${id}` }));
       // A hook that fails takes the rest of its suite with it.
       wasCut ||= /"(?:before|after) (?:each|all)" hook/.test(id);
       header = undefined;
