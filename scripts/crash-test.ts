@@ -1,7 +1,7 @@
 // npm run crash-test [-- ROUNDS [FIRST_SEED]]: the crash test of the test suite, at length.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { crashRound, makeCrashProject } from '../test/support/crash-round.ts';
@@ -11,20 +11,29 @@ const command =
   process.env.TEST_COMMAND ?? fileURLToPath(new URL('../dist/firstbad.js', import.meta.url));
 const project = { command, folder: fs.mkdtempSync(join(tmpdir(), 'firstbad-crash-')) };
 makeCrashProject(project.folder);
-const calm = await crashRound({ ...project, seed: 0, kills: 0, spanMs: 0 });
+// One round for each core. The undisturbed ones run side by side too, to take as long as the others.
+const lanes = Array.from({ length: availableParallelism() }, (_, lane) => lane);
+const [calm] = await Promise.all(
+  lanes.map((lane) => crashRound({ ...project, seed: -2 * lane, kills: 0, spanMs: 0 })),
+);
 
 let kills = 0;
 let failed = 0;
-for (let seed = firstSeed; seed < firstSeed + rounds; seed++) {
-  try {
-    const round = await crashRound({ ...project, seed, kills: 3, spanMs: calm.tookMs / 3 });
-    kills += round.hits;
-    assert.deepEqual(round.verdicts, calm.verdicts);
-  } catch (error) {
-    failed++;
-    console.error(`seed ${seed}: ${error}`);
+let nextSeed = firstSeed;
+async function runRounds() {
+  while (nextSeed < firstSeed + rounds) {
+    const seed = nextSeed++;
+    try {
+      const round = await crashRound({ ...project, seed, kills: 3, spanMs: calm.tookMs / 3 });
+      kills += round.hits;
+      assert.deepEqual(round.verdicts, calm.verdicts);
+    } catch (error) {
+      failed++;
+      console.error(`seed ${seed}: ${error}`);
+    }
   }
 }
+await Promise.all(lanes.map(runRounds));
 console.log(`${rounds - failed} of ${rounds} rounds right, with ${kills} kills`);
 if (failed > 0) console.log(`The homes that broke are in ${project.folder}`);
 else fs.rmSync(project.folder, { recursive: true });

@@ -1,20 +1,12 @@
 import fs from 'node:fs';
-import { createServer } from 'node:http';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { isRunning } from '../support/command.ts';
 import { history } from '../support/history.ts';
 import { BY_STATE, homeWith, script } from '../support/home.ts';
 import { git } from '../support/repository.ts';
-
-async function serve(answer) {
-  const server = createServer(answer);
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => void server.close().closeAllConnections());
-  return `127.0.0.1:${server.address().port}`;
-}
+import { DIRECT, serve } from './serve.ts';
 
 const pointAt = (home, url) => git(home.path('build'), ['remote', 'set-url', 'origin', url]);
-const DIRECT = { env: { no_proxy: '*', NO_PROXY: '*' } };
 
 async function expectTroubleButBuilds(home, message, options = DIRECT) {
   const ran = await home.start(['run'], options).done;
@@ -100,6 +92,7 @@ test('lock files of a killed git are cleared', async () => {
   const { commits } = home.push(history`good`);
   for (const name of ['index', 'HEAD', 'packed-refs', 'refs/remotes/origin/main'])
     home.write(`build/.git/${name}.lock`);
+  if (home.exists('build/.git/reftable')) home.write('build/.git/reftable/tables.list.lock');
   await home.run();
   expect(home.status().refs).toMatchObject([{ tip: commits[0], state: 'pass' }]);
 });

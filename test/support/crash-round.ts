@@ -9,10 +9,15 @@ import { SaxesParser } from 'saxes';
 import { history, writeHistory } from './history.ts';
 import { cleanEnvironment, git, makeRepository } from './repository.ts';
 
-// A log is whole if it has its last line. The sleeper is what a crash would leave running.
+// A log is whole if it has its last line. The sleeper is what a crash would leave running. A build
+// spoils its tree and its git folder, and one that finds them spoilt never reaches that line.
 const BUILD = `#!/bin/sh
+read head < .git/HEAD; read state < state
+[ "$head" = $FIRSTBAD_COMMIT -a ! -e junk -a ! -e .git/refs/tags/mine -a "$state" != spoilt ] || exit 1
 sleep 600 >/dev/null 2>&1 &
-seq 2000; sleep 0.03; state=$(cat state)
+echo $head > .git/refs/tags/mine; echo 'ref: refs/heads/main' > .git/HEAD
+echo junk > .git/config; echo spoilt > state; : > junk
+seq 2000; sleep 0.03
 case $state in bad:*) echo "\${state#bad:}.c:1: error: '\${state#bad:}' undeclared" ;; esac
 echo the end
 case $state in good) exit 0 ;; skip) exit 125 ;; *) exit 1 ;; esac
@@ -40,7 +45,8 @@ function randomFrom(seed) {
 }
 
 /**
- * Kills up to `kills` cycles, each at a random moment within `spanMs`, and lets the next one finish.
+ * Kills up to `kills` cycles, each at a random moment, and lets the next one finish. The first comes
+ * within `spanMs`, and each may come half of that later, so that some meet a cycle's last steps.
  * Returns its verdicts, how long it took and how many kills hit a living cycle.
  */
 export async function crashRound({ command, folder, seed, kills, spanMs }) {
@@ -57,7 +63,7 @@ export async function crashRound({ command, folder, seed, kills, spanMs }) {
     const cycle = start();
     const ended = once(cycle, 'exit');
     for (
-      const end = Date.now() + random() * spanMs;
+      const end = Date.now() + random() * spanMs * (1 + kill / 2);
       Date.now() < end && cycle.exitCode === null;
     ) {
       checkWellFormed(home, ['index.html', 'rss.xml', 'status.json']);
@@ -65,6 +71,8 @@ export async function crashRound({ command, folder, seed, kills, spanMs }) {
     }
     cycle.kill('SIGKILL');
     if ((await ended)[1] === 'SIGKILL') hits++;
+    // As when a container is killed: no git gets to remove its lock files.
+    if (random() < 1 / 3) for (const pid of processesOf(home)) killIfAlive(pid);
     checkWellFormed(home);
   }
 
@@ -75,6 +83,8 @@ export async function crashRound({ command, folder, seed, kills, spanMs }) {
   assert.deepEqual([code, stderr.join('')], [0, '']);
   checkWellFormed(home);
   assert.deepEqual(processesOf(home), []);
+  assert.equal(git(join(home, 'build'), ['tag']), 'v1');
+  assert.ok(!fs.existsSync(join(home, '.build-aside/.git')), 'the clone lacks its git folder');
   const ids = ['pass', 'fail', 'skip'].flatMap((state) => fs.readdirSync(join(home, 'out', state)));
   assert.equal(new Set(ids).size, ids.length, 'a commit is in two folders');
   const verdicts = JSON.parse(fs.readFileSync(join(home, 'out/status.json'), 'utf8')).refs.map(
@@ -99,6 +109,14 @@ function checkWellFormed(home, only) {
     else if (name.endsWith('.html')) assert.match(text, /<\/html>\s*$/, `${name} is cut short`);
     else if (name.endsWith('.json')) JSON.parse(text);
     else if (/\.(xml|svg)$/.test(name)) new SaxesParser().write(text).close();
+  }
+}
+
+function killIfAlive(pid) {
+  try {
+    process.kill(Number(pid), 'SIGKILL');
+  } catch {
+    // It has ended meanwhile.
   }
 }
 

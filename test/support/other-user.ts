@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { findProgram } from './programs.ts';
 
 const NOBODY = 65534;
 export const isRoot = process.getuid?.() === 0;
@@ -20,6 +21,6 @@ export function asOrdinaryUser(home) {
     gid: NOBODY,
     node: join(copy, 'node'),
     command: join(copy, 'dist/firstbad.js'),
-    env: { HOME: home.folder, PATH: '/usr/local/bin:/usr/bin:/bin' },
+    env: { HOME: home.folder, PATH: `${dirname(findProgram('git'))}:/usr/bin:/bin` },
   };
 }

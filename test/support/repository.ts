@@ -4,6 +4,8 @@ import { mkdirSync } from 'node:fs';
 export const GIT_ENV = {
   GIT_CONFIG_GLOBAL: '/dev/null',
   GIT_CONFIG_NOSYSTEM: '1',
+  // `reftable` takes git 2.45 or later.
+  GIT_DEFAULT_REF_FORMAT: process.env.TEST_REF_FORMAT ?? 'files',
   GIT_AUTHOR_NAME: 'Sample Author',
   GIT_AUTHOR_EMAIL: 'author@example.com',
   GIT_COMMITTER_NAME: 'Sample Author',
