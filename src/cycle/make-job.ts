@@ -6,6 +6,7 @@ import { digest } from '../host/digest.ts';
 import type { BuildRecord, RecordedRecipe } from '../results/build-record.ts';
 import { dependenciesOf, useInstalled } from '../verdict/installed.ts';
 import type { Ledger } from '../verdict/inventory.ts';
+import { tagsOf } from '../verdict/new-tags.ts';
 import type { Point } from '../verdict/standing.ts';
 
 let lastCounter = 0;
@@ -31,6 +32,7 @@ export function recordFor(
     ...recipeOf(ledger),
     variant: target.variant,
     commit,
+    tags: tagsOf(ledger.source, commit),
     dependencies: pins,
     dependencyRecipes: ledger.dependencies.map((one) => ({
       ...recipeOf(one),

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { makePublicFolder } from '../host/atomic-write.ts';
+import { forgetDoubtfulSkips } from './doubtful-skips.ts';
 import { isResultId, resultFolders } from './layout.ts';
 import { listResults, namesIn } from './list-results.ts';
 import type { ResultStore } from './store.ts';
@@ -12,6 +13,7 @@ import { removeFurtherFiles, setAside } from './write-result.ts';
 export function tidyResults(store: ResultStore): void {
   const { home, layout } = store;
   for (const folder of resultFolders(layout)) makePublicFolder(store.pathOf(folder));
+  forgetDoubtfulSkips(store);
   const listing = listResults(home, layout);
   for (const state of ['fail', 'pass'] as const) {
     for (const id of listing[state]) {

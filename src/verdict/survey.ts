@@ -8,6 +8,7 @@ import { leadersOfRuns, shared } from './failing-tags.ts';
 import { freshRefs } from './freshness.ts';
 import { missingDependencies, willNotInstall } from './installed.ts';
 import type { Inventory, Ledger } from './inventory.ts';
+import { hasNewTag } from './new-tags.ts';
 import { currentFailures, isUnderSetup } from './sightings.ts';
 import {
   type Explanation,
@@ -155,6 +156,8 @@ function lastBuildOfTag(ledger: Ledger, ref: Ref): Point | undefined {
 function needsBuild(tip: Point, ref: Ref): boolean {
   const { store, recipe, source } = tip.ledger;
   const state = store.stateOf(tip.id);
+  if (state === 'fail' && hasNewTag(source, tip.commit, store.get(tip.id)?.attempts ?? []))
+    return true;
   if (state === 'fail') return currentFailures(tip).length === 0;
   if (state !== 'pass' || !source.module.declared || ref.kind !== 'branch') return !state;
   // A module's packages follow its script and env; in a plain home a pass stays a pass.
