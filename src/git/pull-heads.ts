@@ -1,13 +1,10 @@
 import { Trouble } from '../host/errors.ts';
+import { fetchRefs } from './fetch.ts';
 import type { Clone } from './open-repository.ts';
 import { GitFailure, git, linesOf, type Repository } from './run-git.ts';
 
 /** These refs only keep the commits from being collected as garbage. */
 const KEPT = 'refs/firstbad/pulls/';
-const FETCH = [
-  ...['fetch', '--force', '--no-tags', '--no-prune'],
-  ...['--no-recurse-submodules', '--no-auto-gc', '--no-write-fetch-head'],
-];
 // Far below any system's limit on a command line.
 const FETCHED_AT_ONCE = 200;
 
@@ -34,7 +31,7 @@ export async function keepPullHeads(
   for (const batch of batches) {
     try {
       const refspecs = batch.map((head) => `${head}:${KEPT}${head}`);
-      await git(clone, [...FETCH, '--', remote, ...refspecs], { timeoutMs });
+      await fetchRefs(clone, remote, refspecs, { timeoutMs });
       fetched += batch.length;
     } catch (error) {
       if (!(error instanceof GitFailure)) throw error;
