@@ -1,15 +1,18 @@
-import type { Evidence, SearchOptions, Sighting } from '../../src/search/evidence.ts';
+import type { Evidence, Observation, SearchOptions } from '../../src/search/evidence.ts';
+import { failureQuestion } from '../../src/search/failure-question.ts';
 import type { Finding } from '../../src/search/finding.ts';
-import { investigate } from '../../src/search/investigate.ts';
+import type { Question } from '../../src/search/question.ts';
+import { searchFrom } from '../../src/search/search.ts';
 
-export type Outcome = Sighting['outcome'];
+/** A number is a measurement. */
+export type Outcome = Observation['seen'] | 'skip' | number;
+export type Options = Partial<SearchOptions & { question: Question }>;
 
-export const DEFAULT_OPTIONS: SearchOptions = {
-  confirm: true,
+const DEFAULT_OPTIONS = {
+  question: failureQuestion('vague', { clean: 0, flakes: 0 }),
   confidence: 0.99,
   budget: 40,
   limit: 1000,
-  flakeHistory: { builds: 0, flakes: 0 },
   slots: 1,
 };
 
@@ -22,29 +25,33 @@ export class World implements Evidence {
   readonly hints = new Set<string>();
   readonly ignored = new Set<string>();
   readonly skipped = new Set<string>();
-  readonly standIns = new Map<string, Outcome>();
+  readonly standIns = new Map<string, Observation['seen']>();
   /** When each running build started. */
   readonly running = new Map<string, number>();
-  private readonly sightings = new Map<string, Sighting[]>();
+  private readonly observations = new Map<string, Observation[]>();
+  /** What stops the builds that do not reach the failure. */
+  obstacleAt = (_id: string) => ({ id: 'another failure', doubt: 0.33 });
+  isBase?: (id: string) => boolean;
+  revertsOf?: Evidence['revertsOf'];
   private clock = 0;
 
   constructor(
     readonly parents: Map<string, string[]>,
-    public outcomeOf: (id: string) => Outcome | 'skip',
+    public outcomeOf: (id: string) => Outcome,
   ) {}
 
   parentsOf = (id: string) => this.parents.get(id) ?? [];
-  sightingsOf = (id: string) => this.sightings.get(id) ?? [];
+  observationsOf = (id: string) => this.observations.get(id) ?? [];
   isUntestable = (id: string) => this.skipped.has(id);
   isIgnored = (id: string) => this.ignored.has(id);
   isRunning = (id: string) => this.running.has(id);
   standInFor = (id: string) => this.standIns.get(id);
   hinted = (suspects: readonly string[]) => new Set(suspects.filter((id) => this.hints.has(id)));
 
-  broughtIn(merge: string, parent: string): Set<string> {
+  broughtIn = (merge: string, parent: string): Set<string> => {
     const known = this.ancestry(this.parentsOf(merge)[0] as string);
     return new Set([...this.ancestry(parent)].filter((id) => !known.has(id)));
-  }
+  };
 
   /** The node and all its ancestors. */
   ancestry(id: string): Set<string> {
@@ -57,30 +64,29 @@ export class World implements Evidence {
     this.running.set(id, ++this.clock);
   }
 
-  /** Builds a node, or ends its running build. */
+  /** Builds a node, or ends its running build, which is one of the search's own. */
   build(id: string, outcome = this.outcomeOf(id)): void {
-    const startedAt = this.running.get(id) ?? ++this.clock;
-    this.running.delete(id);
+    const start = this.running.get(id) ?? ++this.clock;
+    const place = { start, end: ++this.clock, isOwn: this.running.delete(id) };
     this.builds.push(id);
-    if (outcome === 'skip') {
-      this.skipped.add(id);
-      return;
-    }
-    this.sightings.set(id, [
-      ...this.sightingsOf(id),
-      { outcome, startedAt, endedAt: ++this.clock },
-    ]);
+    if (outcome === 'skip') this.skipped.add(id);
+    const observation: Observation =
+      typeof outcome === 'number'
+        ? { ...place, seen: 'absent', value: outcome }
+        : { ...place, seen: outcome === 'skip' ? 'unreached' : outcome };
+    if (outcome === 'unreached') observation.obstacle = this.obstacleAt(id);
+    this.observations.set(id, [...this.observationsOf(id), observation]);
   }
 
-  look(tip: string, options: Partial<SearchOptions> = {}): Finding {
-    return investigate(tip, this, { ...DEFAULT_OPTIONS, ...options });
+  look(tip: string, options: Options = {}): Finding {
+    return searchFrom(tip, { ...DEFAULT_OPTIONS, ...options, evidence: this });
   }
 
   /**
    * Runs a search to its end, as a cycle would: after each build it cancels what no longer matters
    * and fills the free slots. `time` is in builds; `duration` gives the length of each.
    */
-  settle(tip: string, options: Partial<SearchOptions> = {}, duration = () => 1) {
+  settle(tip: string, options: Options = {}, duration = () => 1) {
     const before = this.builds.length;
     const slots = options.slots ?? 1;
     const ends = new Map<string, number>();

@@ -36,13 +36,13 @@ function wholeState() {
     troubles: project && readTroubles(project.home),
     building: progress?.building,
     buildsLeft: progress?.buildsLeft,
-    refs: progress?.standings.map(({ ref, tip, state, explanation, wants, blockedBy }) => ({
+    refs: progress?.standings.map(({ ref, tip, state, found, wants, blockedBy }) => ({
       name: ref.name,
       target: tip.ledger.target.key,
       tip: tip.commit,
       state,
       blockedBy,
-      verdict: explanation?.verdict ?? null,
+      verdict: found?.verdict ?? null,
       next: wants.map(({ id, purpose }) => ({ id, purpose })),
     })),
   };

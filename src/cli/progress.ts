@@ -2,9 +2,8 @@ import { formatDuration } from '../config/quantities.ts';
 import { targetLabel } from '../config/targets.ts';
 import type { Choice } from '../cycle/choose.ts';
 import type { Progress } from '../cycle/cycle-options.ts';
+import type { Recorded } from '../cycle/record.ts';
 import { readableText } from '../logs/readable-text.ts';
-import { summarise } from '../logs/summary.ts';
-import type { Attempt, Result } from '../results/attempt.ts';
 import type { RunningBuild } from '../status/activity.ts';
 import { print, terminal, warn } from './context.ts';
 
@@ -15,6 +14,7 @@ const PURPOSES = {
   control: ' (control)',
   request: ' (on request)',
   dependency: ' (as a dependency)',
+  flake: ' (search for a flake)',
 };
 const LIVE_LINES = 8;
 
@@ -57,17 +57,15 @@ export class ProgressDisplay {
     this.#linesShown = lines.length;
   }
 
-  showResult(choice: Choice, result: Result): void {
+  showResult(choice: Choice, { outcome, startedAt, endedAt, summary }: Recorded): void {
     if (this.quiet) return;
-    const { outcome, startedAt, endedAt, analysis, reason } = result.attempts.at(-1) as Attempt;
     const word = terminal().colour ? `\x1b[${COLOURS[outcome]}m${outcome}\x1b[0m` : outcome;
-    const summary = reason ?? summarise(analysis);
     const facts = [formatDuration(endedAt - startedAt), ...(summary === 'ok' ? [] : [summary])];
     this.clear();
     const name = nameOf({ ...choice, target: choice.ledger.target.key });
     const pins = Object.entries(choice.pins).map(([module, id]) => `${module} ${id.slice(0, 7)}`);
     print(
-      `${word} ${name}${pins.length > 0 ? ` against ${pins.join(', ')}` : ''}: ${facts.join(', ')}`,
+      `${word} ${choice.retest ? 'retest of ' : ''}${name}${pins.length > 0 ? ` against ${pins.join(', ')}` : ''}: ${facts.join(', ')}`,
     );
   }
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { readableText } from '../logs/readable-text.ts';
 import { readInventory } from '../verdict/inventory.ts';
-import { ownAxis } from '../verdict/standing.ts';
+import { ownCommits } from '../verdict/standing.ts';
 import { addExamples, print, projectOf } from './context.ts';
 import { addTargetOptions, ledgersOf, onePointAt, type TargetFlags } from './revision.ts';
 
@@ -21,7 +21,7 @@ export function define(command: Command): void {
       )) {
         if (store.isIgnored(id)) break;
         lines.push(`${id} ${readableText(`${email} ${subject}`)}`);
-        if (store.stateOf(ownAxis(tip).pointOf(id).id) === 'pass') break;
+        if (store.stateOf(ownCommits(tip).pointOf(id).id) === 'pass') break;
       }
       print(lines.join('\n'));
     });

@@ -6,6 +6,9 @@ export interface Choice extends Want {
   refs: string[];
 }
 
+// They stand in the attempt's record.
+const SOUGHT_KEPT = 20;
+
 enum Rank {
   Requested,
   DefaultTip,
@@ -15,6 +18,8 @@ enum Rank {
   /** It waits for the neighbouring tags, whose results spare it most of its builds. */
   OldTagSearch,
   FurtherProbe,
+  /** Only a cycle with nothing else to do. */
+  FlakeOrigin,
 }
 
 /** Every build that is due, running or not, once each and in the order of work. */
@@ -39,16 +44,27 @@ export function chooseBuilds(standings: readonly Standing[], requested: readonly
     if (want.purpose !== 'request' && want.ledger.source.barred.has(want.commit)) continue;
     for (const step of firstSteps(want)) {
       const choice = choices.get(keyOf(step)) ?? { ...step, refs: [] };
-      if (step === want) choice.refs.push(...refs);
+      if (step === want) addWant(choice, want, refs);
       choices.set(keyOf(step), choice);
     }
   }
   return [...choices.values()];
 }
 
+function addWant(choice: Choice, { soughtIds = [], retest }: Want, refs: string[]): void {
+  choice.refs.push(...refs.filter((ref) => choice.refs.at(-1) !== ref));
+  // A retest tells nothing to a search that wants a whole build.
+  if (soughtIds.length === 0 || (choice.retest && !retest)) return;
+  choice.soughtIds = [...new Set([...(choice.soughtIds ?? []), ...soughtIds])].slice(
+    0,
+    SOUGHT_KEPT,
+  );
+}
+
 function rankOf({ ref, isFresh }: Standing, { purpose }: Want, place: number): Rank {
   if (purpose === 'tip')
     return ref.isDefault ? Rank.DefaultTip : isFresh ? Rank.FreshTip : Rank.OldTip;
+  if (purpose === 'flake') return Rank.FlakeOrigin;
   if (place > 0) return Rank.FurtherProbe;
   return ref.kind === 'tag' && !isFresh ? Rank.OldTagSearch : Rank.Search;
 }
@@ -70,4 +86,18 @@ function firstSteps(want: Want): Want[] {
   return missing
     .filter((point) => missingDependencies(point).length === 0)
     .map((point) => ({ ...point, purpose: 'dependency' }));
+}
+
+export function estimateBuildsLeft(
+  choices: readonly Choice[],
+  standings: readonly Standing[],
+): number {
+  // Searches that have the same leading suspect share their builds.
+  const searches = new Map<string, number>();
+  for (const { tip, found, byFailure, shifts } of standings) {
+    for (const { verdict, buildsLeft } of found ? [found, ...byFailure, ...shifts] : shifts)
+      searches.set(`${tip.ledger.target.key} ${verdict.commits[0]}`, buildsLeft);
+  }
+  const others = choices.filter((choice) => choice.purpose !== 'probe').length;
+  return [...searches.values()].reduce((sum, count) => sum + count, others);
 }

@@ -1,4 +1,3 @@
-import type { Result } from '../results/attempt.ts';
 import type { RunningBuild } from '../status/activity.ts';
 import type { Status } from '../status/status.ts';
 import type { Inventory } from '../verdict/inventory.ts';
@@ -6,6 +5,7 @@ import type { Point, Standing } from '../verdict/standing.ts';
 import type { Bell } from './bell.ts';
 import type { Choice } from './choose.ts';
 import type { ForgeLink } from './forge-link.ts';
+import type { Recorded } from './record.ts';
 import type { TroubleOptions } from './troubles.ts';
 
 /** Where a working cycle stands. */
@@ -28,7 +28,7 @@ export interface CycleOptions extends TroubleOptions {
   bell?: Bell;
   forge?: ForgeLink;
   onProgress?(progress: Progress): void;
-  onResult?(choice: Choice, result: Result): void;
+  onResult?(choice: Choice, recorded: Recorded): void;
 }
 
 export interface CycleSummary {

@@ -3,12 +3,15 @@ import { keepScript } from '../build/kept-scripts.ts';
 import { localBuilder } from '../build/local-builder.ts';
 import type { Project } from '../config/project.ts';
 import { CannotRun, Trouble } from '../host/errors.ts';
-import type { Result } from '../results/attempt.ts';
+import { Sequence } from '../results/sequence.ts';
+import { ASKED_BUDGET } from '../search/asked-questions.ts';
+import type { Inventory } from '../verdict/inventory.ts';
+import { testsOf } from '../verdict/read-retest.ts';
 import { keyOf, type Standing } from '../verdict/standing.ts';
 import { BuildTroubles } from './build-troubles.ts';
 import type { Choice } from './choose.ts';
-import { jobFor, recordFor } from './make-job.ts';
-import { recordBuild } from './record.ts';
+import { asRetest, jobFor, recordFor } from './make-job.ts';
+import { type Recorded, recordBuild } from './record.ts';
 import { type Run, RunningBuilds } from './running-builds.ts';
 import type { Troubles } from './troubles.ts';
 
@@ -19,18 +22,25 @@ const SPARE_BUILDS = 20;
 export class Dispatcher {
   readonly running: RunningBuilds;
   readonly troubles: BuildTroubles;
+  /** How many it has recorded. */
+  builds = 0;
   #builder: Builder | undefined;
+  readonly #sequence: Sequence;
+  /** The count of builds when each running one started. */
+  readonly #startedAfter = new WeakMap<Choice, number>();
   readonly #timesBuilt = new Map<string, number>();
   /** Cancelled since the last result: to start one again now would be to dither. */
   readonly #cancelled = new Set<string>();
 
   constructor(
-    private readonly project: Project,
+    private readonly inventory: Inventory,
     private readonly hostTroubles: Troubles,
     /** The time that builds are told, if it is not the present. */
     private readonly moment?: number,
   ) {
-    this.running = new RunningBuilds(project.home);
+    const { home } = inventory.project;
+    this.running = new RunningBuilds(home);
+    this.#sequence = new Sequence(home, (all) => recordedBuilds(inventory, all));
     this.troubles = new BuildTroubles(hostTroubles);
   }
 
@@ -39,7 +49,7 @@ export class Dispatcher {
     const open = this.#open(choices);
     const probes = open.filter((choice) => choice.purpose === 'probe');
     if (!probes[0]) return 1;
-    this.#builder ??= await openBuilder(this.project);
+    this.#builder ??= await openBuilder(this.inventory.project);
     const free = this.#builder.freeSlots(probes[0].ledger.target.workerLabel);
     return 1 + Math.ceil(Math.max(0, free - open.length) / probes.length);
   }
@@ -47,7 +57,7 @@ export class Dispatcher {
   async startWhatFits(choices: readonly Choice[]): Promise<void> {
     const open = this.#open(choices);
     if (open.length === 0) return;
-    this.#builder ??= await openBuilder(this.project);
+    this.#builder ??= await openBuilder(this.inventory.project);
     for (const choice of open) {
       if (this.#builder.freeSlots(choice.ledger.target.workerLabel) <= 0) continue;
       this.running.start(this.#builder, choice, () => this.#jobFor(choice));
@@ -74,16 +84,21 @@ export class Dispatcher {
   }
 
   /** Undefined for a build that leaves no result: it was cancelled, or met trouble. */
-  async takeUp(run: Run, standings: readonly Standing[]): Promise<Result | undefined> {
+  async takeUp(run: Run, standings: readonly Standing[]): Promise<Recorded | undefined> {
     const { choice, ending, destination, cancel } = run;
     try {
       if (!ending || cancel.signal.aborted) return undefined;
       if ('error' in ending) throw ending.error;
-      const result = recordBuild(choice, ending.built, destination, standings);
+      const sequence: [number, number] = [
+        this.#startedAfter.get(choice) ?? 0,
+        this.#sequence.next(),
+      ];
+      const recorded = recordBuild(choice, { ...ending.built, sequence }, destination, standings);
       this.#timesBuilt.set(keyOf(choice), (this.#timesBuilt.get(keyOf(choice)) ?? 0) + 1);
+      this.builds++;
       this.#cancelled.clear();
       this.troubles.succeed(choice);
-      return result;
+      return recorded;
     } catch (error) {
       if (error instanceof CannotRun) throw error;
       this.troubles.raise(choice, error);
@@ -107,21 +122,28 @@ export class Dispatcher {
   }
 
   #jobFor(choice: Choice) {
-    const { project } = this;
+    const { project } = this.inventory;
+    const { ledger, id, retest, alone } = choice;
     const times = this.#timesBuilt.get(keyOf(choice)) ?? 0;
-    if (times > project.settings.budget + SPARE_BUILDS) {
+    if (times > (retest || alone ? ASKED_BUDGET : 0) + 2 * project.settings.budget + SPARE_BUILDS) {
       throw new Trouble(
         `${choice.commit} was built ${times} times to no end; does something remove its result?`,
       );
     }
-    keepScript(project.home, choice.ledger.recipe);
-    return jobFor(
-      project,
-      choice,
-      recordFor(project, choice, this.moment),
-      this.hostTroubles.secrets,
-    );
+    keepScript(project.home, ledger.recipe);
+    this.#startedAfter.set(choice, this.#sequence.now);
+    const record = recordFor(project, choice, this.moment);
+    const job = { ...jobFor(project, choice, record, this.hostTroubles.secrets), alone };
+    if (!retest || !ledger.recipe.retest) return job;
+    return asRetest(job, ledger.recipe.retest, testsOf(retest), ledger.store.retests.of(id).length);
   }
+}
+
+function recordedBuilds({ ledgers }: Inventory, all: boolean) {
+  return ledgers.flatMap(({ store }) => [
+    ...store.latest(all ? Infinity : 1).flatMap(({ attempts }) => attempts),
+    ...(all ? store.retests.ids().flatMap((id) => store.retests.of(id)) : []),
+  ]);
 }
 
 async function openBuilder(project: Project): Promise<Builder> {

@@ -2,36 +2,50 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { type Built, type Destination, OUTPUT } from '../build/job.ts';
 import { readOutput } from '../build/read-output.ts';
-import type { Result } from '../results/attempt.ts';
+import { summarise } from '../logs/summary.ts';
+import type { Attempt } from '../results/attempt.ts';
 import { dropRequest } from '../results/requests.ts';
+import type { Ordered } from '../results/sequence.ts';
 import { addAttempt } from '../results/write-result.ts';
 import { endBadSpell } from '../verdict/bad-spell.ts';
-import { flakeHistoryOf } from '../verdict/flake-history.ts';
 import { keepInstalled } from '../verdict/installed.ts';
+import { readRetest } from '../verdict/read-retest.ts';
 import type { Standing } from '../verdict/standing.ts';
 import type { Choice } from './choose.ts';
 
 // Enough for a page or a feed item to say where a commit came from.
 const REFS_KEPT = 10;
 
+/** A build that has been recorded, in brief. */
+export interface Recorded extends Pick<Built, 'outcome' | 'startedAt' | 'endedAt'> {
+  summary: string;
+}
+
 /** Makes a finished build count. */
 export function recordBuild(
   choice: Choice,
-  built: Built,
+  built: Built & Ordered,
   destination: Destination,
   standings: readonly Standing[],
-): Result {
-  const { store, target } = choice.ledger;
-  const { attempt, files } = readOutput(built, destination);
-  attempt.refs = choice.refs.slice(0, REFS_KEPT);
-  attempt.purpose = choice.purpose;
-  if (built.outcome === 'fail') attempt.flakeHistory = flakeHistoryOf(store);
-  if (built.outcome === 'pass') {
-    const installed = join(destination.folder, OUTPUT.installed);
-    if (fs.existsSync(installed)) keepInstalled(choice, installed);
-    endBadSpell(choice, standings);
+): Recorded {
+  const { ledger, id, purpose, soughtIds, retest } = choice;
+  const { store, target } = ledger;
+  if (retest) {
+    const read = readRetest(retest, built, destination.log);
+    store.retests.add(id, { ...read, purpose, soughtIds }, destination.log);
+    const failedTests = [...read.seen.values()].filter((seen) => seen === 'shows').length;
+    return {
+      ...built,
+      summary: built.reason ?? summarise({ errors: 0, warnings: 0, failedTests }),
+    };
   }
-  const result = addAttempt(store, choice.id, attempt, files);
-  if (choice.purpose === 'request') dropRequest(store.home, { target: target.key, id: choice.id });
-  return result;
+
+  const { attempt, files } = readOutput(built, destination);
+  const installed = join(destination.folder, OUTPUT.installed);
+  if (built.outcome === 'pass' && fs.existsSync(installed)) keepInstalled(choice, installed);
+  const refs = choice.refs.slice(0, REFS_KEPT);
+  const result = addAttempt(store, id, { ...attempt, refs, purpose, soughtIds }, files);
+  endBadSpell(choice, result.attempts.at(-1) as Attempt, standings);
+  if (purpose === 'request') dropRequest(store.home, { target: target.key, id });
+  return { ...built, summary: built.reason ?? summarise(attempt.analysis) };
 }

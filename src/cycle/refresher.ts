@@ -38,21 +38,23 @@ export class Refresher {
     if (this.#hasFetched || this.#pace.waitMs === 0) await this.refresh();
   }
 
-  async refresh(): Promise<void> {
+  /** True if anything has changed. */
+  async refresh(): Promise<boolean> {
     const { inventory } = this;
     if (this.#hasFetched) {
       this.#hasFetched = false;
       for (const source of inventory.sources) await readRefs(inventory.project.home, source);
     }
-    await this.#pace.run(async () => {
+    return this.#pace.run(async () => {
       readRecipes(inventory);
       for (const { target, recipe } of inventory.ledgers) requireScript(target, recipe);
       const inputs = digestInputs(inventory, await listResultFolders(inventory.project));
-      if (inputs === this.inputs) return;
+      if (inputs === this.inputs) return false;
       this.inputs = inputs;
       await readResults(inventory);
       for (const { store } of inventory.ledgers) tidyResults(store);
       this.requested = await readRequested(inventory);
+      return true;
     });
   }
 

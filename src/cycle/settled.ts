@@ -48,7 +48,7 @@ export function digestInputs({ project, sources, ledgers }: Inventory, results: 
     project.settings,
     usesForge(project),
     sources.map(({ remotes, refs }) => [remotes, refs]),
-    ledgers.map((ledger) => ledger.recipe.setup),
+    ledgers.map((ledger) => [ledger.recipe.setup, ledger.recipe.retest?.sha256]),
     results,
     readRequests(project.home),
   ]);

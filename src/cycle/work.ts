@@ -1,7 +1,7 @@
 import type { Inventory } from '../verdict/inventory.ts';
-import { keyOf, type Standing, type Want } from '../verdict/standing.ts';
 import { Surveyor } from '../verdict/survey.ts';
-import { type Choice, chooseBuilds } from './choose.ts';
+import { allThatIsDue, just } from './agenda.ts';
+import { buildAll, type Cycle } from './build-all.ts';
 import type { CycleOptions, CycleSummary } from './cycle-options.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { Refresher } from './refresher.ts';
@@ -9,77 +9,20 @@ import { Reporter } from './reporter.ts';
 import type { Troubles } from './troubles.ts';
 import { noteSettled, windUp } from './wind-up.ts';
 
-// How often a cycle looks up from its builds: for pushes, free workers and the live page.
-const TICK_MS = 500;
-
-/** Reads, chooses, builds, records and reports, until nothing is left to build. */
+/** A cycle that has something to do: it builds all that, and winds up. */
 export async function work(
   inventory: Inventory,
   troubles: Troubles,
   options: CycleOptions,
 ): Promise<CycleSummary> {
-  const { project } = inventory;
   const { signal } = options;
   const surveyor = new Surveyor(inventory);
-  const refresher = new Refresher(inventory, { ...options, project, troubles });
-  const dispatcher = new Dispatcher(project, troubles, options.moment);
+  const refresher = new Refresher(inventory, { ...options, project: inventory.project, troubles });
+  const dispatcher = new Dispatcher(inventory, troubles, options.moment);
   const reporter = new Reporter(inventory, troubles, signal, options.forge);
-  const { running } = dispatcher;
-  let only: Want[] | undefined;
-  let builds = 0;
+  const cycle = { ...options, surveyor, refresher, dispatcher, reporter };
 
-  async function dispatch(slots: number) {
-    const standings = await surveyor.survey({ running: running.keys, slots });
-    const choices = only ? chooseBuilds([], only) : chooseBuilds(standings, refresher.requested);
-    dispatcher.cancelNeedless(choices, standings);
-    return { standings, choices };
-  }
-
-  async function buildAll(): Promise<Choice[]> {
-    for (let isFresh = true; ; ) {
-      signal.throwIfAborted();
-      let { standings, choices } = await dispatch(1);
-      const slots = await dispatcher.slotsForEachSearch(choices);
-      if (slots > 1) ({ standings, choices } = await dispatch(slots));
-      signal.throwIfAborted();
-      await dispatcher.startWhatFits(choices);
-      if (running.all.length === 0) {
-        if (isFresh) return choices;
-        await refresher.refresh();
-        isFresh = true;
-        continue;
-      }
-      const building = running.all.map((run) => run.shown);
-      options.onProgress?.({
-        standings,
-        building,
-        buildsLeft: estimateBuildsLeft(choices, only ? [] : standings),
-      });
-      await reporter.reportIfDue(() => surveyor.survey({ running: running.keys }), building);
-
-      for (const run of await running.waitForEnded(reporter.waitMs || TICK_MS, signal)) {
-        // A build that ends as the cycle is stopped may have been ended by the same signal.
-        signal.throwIfAborted();
-        const result = await dispatcher.takeUp(run, standings);
-        if (!result) continue;
-        const isOther = (want: Want) => keyOf(want) !== keyOf(run.choice);
-        only = only?.filter(isOther);
-        refresher.requested = refresher.requested.filter(isOther);
-        builds++;
-        options.onResult?.(run.choice, result);
-      }
-      await refresher.refreshIfDue();
-      isFresh = false;
-    }
-  }
-
-  let undone: Choice[];
-  try {
-    await refresher.refresh();
-    only = (await options.only?.(inventory))?.map((point) => ({ ...point, purpose: 'request' }));
-    undone = await buildAll();
-  } catch (error) {
-    await Promise.all([dispatcher.close(), refresher.close()]);
+  const { isWhole, undone } = await build(cycle, inventory).catch(async (error) => {
     // So that the page no longer says "building".
     await surveyor.survey().then(
       (standings) => reporter.report(standings, []),
@@ -87,30 +30,27 @@ export async function work(
     );
     await reporter.finish();
     throw error;
-  }
-  await Promise.all([dispatcher.close(), refresher.close()]);
-  if (!only) dispatcher.troubles.keepOnly(inventory.ledgers, undone);
+  });
+  if (isWhole) dispatcher.troubles.keepOnly(inventory.ledgers, undone);
+  const { builds } = dispatcher;
   const standings = await surveyor.survey();
-  await windUp(inventory, troubles, { standings, builds, signal, isPartial: only !== undefined });
+  await windUp(inventory, troubles, { standings, builds, signal, isPartial: !isWhole });
   const status = await reporter.report(standings, []);
   const someTipFails = standings.some((standing) => standing.state === 'fail');
   const complete = undone.length === 0 && status !== undefined;
-  if (complete && !only && !signal.aborted)
+  if (complete && isWhole && !signal.aborted)
     await noteSettled(inventory, troubles, { inputs: refresher.inputs, standings, someTipFails });
   await reporter.finish();
   return { builds, someTipFails, complete, status };
 }
 
-function estimateBuildsLeft(choices: readonly Choice[], standings: readonly Standing[]): number {
-  // Refs whose searches have the same leading suspect share their builds.
-  const searches = new Map<string, number>();
-  for (const { explanation, tip } of standings) {
-    if (explanation)
-      searches.set(
-        `${tip.ledger.target.key} ${explanation.verdict.commits[0]}`,
-        explanation.buildsLeft,
-      );
+async function build(cycle: Cycle, inventory: Inventory) {
+  const { refresher, dispatcher, only } = cycle;
+  try {
+    await refresher.refresh();
+    const agenda = only ? just(await only(inventory)) : allThatIsDue(refresher);
+    return { isWhole: agenda.isWhole, undone: await buildAll(cycle, agenda) };
+  } finally {
+    await Promise.all([dispatcher.close(), refresher.close()]);
   }
-  const others = choices.filter((choice) => choice.purpose !== 'probe').length;
-  return [...searches.values()].reduce((sum, count) => sum + count, others);
 }

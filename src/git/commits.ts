@@ -45,6 +45,9 @@ export async function readCommits(
 export interface Change {
   status: 'added' | 'removed' | 'changed';
   path: string;
+  /** The ids of its content before and after; zeros where there is none. */
+  from: string;
+  to: string;
 }
 
 /** What each commit changes against its first parent, by id. */
@@ -57,14 +60,15 @@ export async function readChanges(
   const input = commits
     .map(({ id, parents }) => `${[id, ...parents.slice(0, 1)].join(' ')}\n`)
     .join('');
-  const args = ['diff-tree', '--stdin', '-r', '-z', '--root', '--name-status', '--no-renames'];
+  const args = ['diff-tree', '--stdin', '-r', '-z', '--root', '--raw', '--no-renames'];
   const fields = (await git(repository, args, { input })).split('\0');
   let current: Change[] | undefined;
   for (let index = 0; index < fields.length; index++) {
     const field = fields[index] as string;
-    if (field.length === 1) {
-      const status = field === 'A' ? 'added' : field === 'D' ? 'removed' : 'changed';
-      current?.push({ status, path: fields[++index] as string });
+    if (field.startsWith(':')) {
+      const [, , from = '', to = '', letter] = field.split(' ');
+      const status = letter === 'A' ? 'added' : letter === 'D' ? 'removed' : 'changed';
+      current?.push({ status, path: fields[++index] as string, from, to });
     } else current = changes.get(field);
   }
   return changes;

@@ -2,8 +2,12 @@ import type { LogAnalysis, TestCase } from '../logs/analysis.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
 import type { BuildRecord } from './build-record.ts';
 import type { Metrics } from './metrics.ts';
+import type { Ordered } from './sequence.ts';
 
 export type Outcome = 'pass' | 'fail' | 'skip';
+
+/** Why something is built. `flake`: to find the commit that made a test flaky. */
+export type Purpose = 'tip' | 'probe' | 'control' | 'request' | 'dependency' | 'flake';
 
 export interface Artifact {
   /** Within the result's folder of artifacts. */
@@ -25,12 +29,10 @@ export interface TestReport {
 }
 
 /** One build of one commit. */
-export interface Attempt {
+export interface Attempt extends Ordered {
   /** From 1, within its result. */
   number: number;
   outcome: Outcome;
-  startedAt: number;
-  endedAt: number;
   analysis: LogAnalysis;
   /** What drove it. Missing for a result file that gitbuilder or the user made. */
   record?: BuildRecord;
@@ -40,11 +42,11 @@ export interface Attempt {
   /** The refs that it was built for. */
   refs?: string[];
   /** Why it was built. Missing in older records. */
-  purpose?: 'tip' | 'probe' | 'control' | 'request' | 'dependency';
+  purpose?: Purpose;
+  /** For a probe: some of the failures that it was to tell of. */
+  soughtIds?: string[];
   /** The host name of the worker that built it. */
   worker?: string;
-  /** What the home knew of its own flakiness then. A search keeps to the figures of its start. */
-  flakeHistory?: { builds: number; flakes: number };
   /** It failed while the environment was broken, and is no evidence. */
   discounted?: boolean;
   testReport?: TestReport;
@@ -52,10 +54,12 @@ export interface Attempt {
   namedTests?: { name: string; outcome: Outcome }[];
   /** How long each of them took, in milliseconds. */
   namedTestTimes?: number[];
-  metrics?: Metrics;
-  /** For a probe: the ids of the failures that it was built for. */
-  soughtIds?: string[];
   artifacts?: Artifact[];
+  metrics?: Metrics;
+  /** Another build ran beside it, so its timings are no evidence. */
+  shared?: boolean;
+  /** The commit has a retest.sh of its own. */
+  hasRetest?: boolean;
   /** Its log, other files and artifacts were dropped to save space. */
   pruned?: boolean;
 }
@@ -79,7 +83,7 @@ export function mainAttempt({ state, attempts }: Pick<Result, 'state' | 'attempt
 }
 
 /** The failures since the last pass, if any, that still count. */
-export function trailingFailures({ attempts }: Result): Attempt[] {
+export function trailingFailures({ attempts }: Pick<Result, 'attempts'>): Attempt[] {
   const lastPass = attempts.findLastIndex((one) => one.outcome === 'pass');
   return attempts.slice(lastPass + 1).filter((one) => one.outcome === 'fail' && !one.discounted);
 }
@@ -99,6 +103,6 @@ export function flakesOf(result: Result): Attempt[] {
   );
 }
 
-function isComparable({ record: a }: Attempt, { record: b }: Attempt): boolean {
+export function isComparable({ record: a }: Attempt, { record: b }: Attempt): boolean {
   return !a || !b || (a.setup === b.setup && a.pristine === b.pristine);
 }

@@ -8,10 +8,12 @@ import { commitOf, isResultId, type Layout, layoutOf, ROOT_LAYOUT } from './layo
 import { listResults, namesIn } from './list-results.ts';
 import { resolveMarks } from './marks.ts';
 import { readAttempts } from './record-file.ts';
+import { RetestStore } from './retests.ts';
 
 /** Reads the results of one target. Records are read when they are first asked for. */
 export class ResultStore {
   readonly layout: Layout;
+  readonly retests: RetestStore;
   /** The ids that changed, in order. A reader keeps its place in this list to see what is new. */
   readonly changes: string[] = [];
   readonly #states = new Map<string, Outcome>();
@@ -26,6 +28,7 @@ export class ResultStore {
     targetKey: string,
   ) {
     this.layout = layoutOf(targetKey);
+    this.retests = new RetestStore(home, targetKey, (id) => this.changes.push(id));
   }
 
   /** The full path of something that the layout names. */

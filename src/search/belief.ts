@@ -1,170 +1,71 @@
-import type { SearchOptions, Sighting } from './evidence.ts';
-import { flakeRates, type Rate, SHOW_RATES } from './rates.ts';
-import { count, startedAfter } from './sightings.ts';
-import { endsAtMerge, has, type Suspect } from './suspects.ts';
-import type { Trace } from './trace.ts';
-
-/** The prior odds of "nothing broke" against "a suspect did", before the first failure counts. */
-const NO_CULPRIT_ODDS = 1;
-
-/** Added to those odds, divided by the number of suspects: one commit seldom holds a break. */
-const FEW_SUSPECTS_ODDS = 9;
+import type { Observation } from './evidence.ts';
+import { has, sinceLastAbsent, startedAfter } from './observations.ts';
+import { type Fit, type Question, watchesHost } from './question.ts';
+import { type Suspect, totalWeight } from './suspects.ts';
+import { endsAtMerge, type Trace } from './trace.ts';
 
 /** The prior odds of "the base fails too": a broken environment, or a broken fork point. */
 export const BAD_BASE_ODDS = 0.05;
 
-/** The least chance that another failure hides today's on a bad node. */
-const MASKING = 0.1;
-
 /**
- * One answer: "the nodes from this index on are bad". Index 0 says that even the base fails, and
- * the index after the last suspect that there is no culprit.
+ * One answer: "the nodes from this index on are changed". Index 0 says that even the base is, and
+ * the index after the last suspect that none is.
  */
-export interface Hypothesis {
+export interface Hypothesis extends Omit<Fit, 'logLikelihood'> {
   probability: number;
-  /** If it is true, the chance that the next build of a bad node fails; and of a good one. */
-  badFails: number;
-  goodFails: number;
 }
 
-interface Tally {
-  pass: number;
-  fail: number;
-  /** Other failures of nodes that never passed. */
-  other: number;
-  /** Other failures of nodes that passed too, which tell the flake rate and no more. */
-  flake: number;
-}
-
-type Fit = Omit<Hypothesis, 'probability'> & { logLikelihood: number };
-
-const NOTHING: Tally = { pass: 0, fail: 0, other: 0, flake: 0 };
-const ALWAYS: readonly Rate[] = [{ rate: 1, weight: 1 }];
-
-/** The posterior over all answers, with the flake rate and the bug's show rate summed out. */
+/** The posterior over all answers. */
 export function weighEvidence(
   suspects: readonly Suspect[],
   trace: Trace,
-  options: SearchOptions,
+  question: Question,
 ): Hypothesis[] {
-  const flakes = flakeRates(options.flakeHistory);
-  const tallies = suspects.map(({ sightings }, index) =>
-    index === 0 ? tallyBase(sightings, trace.firstSeen) : tally(sightings),
-  );
-  const totalWeight = suspects.reduce((sum, { weight }, index) => sum + (index && weight), 0);
+  const { before = [], after = [] } = trace.side ?? {};
+  const own = observationsToWeigh(suspects, trace, question);
+  const built = own.filter((node, index) => node.length > 0 || isEnd(index));
+  const fits = question.likelihood([...before, ...built, ...after], trace.end);
 
-  let good = NOTHING;
-  let bad = tallies.reduce((sum, next) => add(sum, next, 1));
-  let current = fitSplit(good, bad, flakes, ALWAYS);
-  const fits = [current];
-  const priors = [BAD_BASE_ODDS];
-  for (const [index, passed] of tallies.entries()) {
+  const total = totalWeight(suspects);
+  const mayBeBadBase = watchesHost(question) || (trace.side && question.guard === 'ends');
+  let split = before.length;
+  const answers = suspects.map(({ weight }, index) => {
     // All answers between two built nodes fit the evidence equally well.
-    if (index === 0 || passed !== NOTHING) {
-      good = add(good, passed, 1);
-      bad = add(bad, passed, -1);
-      current = fitSplit(good, bad, flakes, SHOW_RATES);
-    }
-    fits.push(current);
-    const next = suspects[index + 1];
-    priors.push(next ? next.weight / totalWeight : noCulpritOdds(trace));
-  }
-
-  const best = fits.reduce((most, next) => Math.max(most, next.logLikelihood), -Infinity);
-  return normalised(
-    fits.map(({ logLikelihood, badFails, goodFails }, index) => ({
-      probability: (priors[index] ?? 0) * Math.exp(logLikelihood - best),
-      badFails,
-      goodFails,
-    })),
-  );
-}
-
-/** Plain bisection: only the suspects between the first failure and the last good node are left. */
-export function believeEvidence(suspects: readonly Suspect[]): Hypothesis[] {
-  const firstBad = suspects.findIndex((suspect, index) => index > 0 && has(suspect, 'fail'));
-  const lastGood = suspects.findLastIndex(
-    (suspect, index) => index === 0 || (index < firstBad && suspect.sightings.length > 0),
-  );
-  const weights = suspects.map(({ weight }, index) =>
-    index > lastGood && index <= firstBad ? weight : 0,
-  );
-  return normalised(
-    [...weights, 0].map((probability) => ({ probability, badFails: 1, goodFails: 0 })),
-  );
-}
-
-function noCulpritOdds(trace: Trace): number {
+    const fit = fits[split] as Fit;
+    if (own[index]?.length || isEnd(index)) split++;
+    return { fit, prior: index > 0 ? weight / total : mayBeBadBase ? BAD_BASE_ODDS : 0 };
+  });
   // Whether a merge fails at all is for the search of the outer line to say.
-  return endsAtMerge(trace) ? 0 : NO_CULPRIT_ODDS + FEW_SUSPECTS_ODDS / trace.end;
-}
+  const unchanged = endsAtMerge(trace) ? 0 : question.unchangedOdds(trace.end);
+  answers.push({ fit: fits[split] as Fit, prior: unchanged });
 
-function normalised(hypotheses: Hypothesis[]): Hypothesis[] {
-  const total = hypotheses.reduce((sum, { probability }) => sum + probability, 0);
-  for (const hypothesis of hypotheses) hypothesis.probability /= total;
-  return hypotheses;
-}
-
-function tally(sightings: readonly Sighting[]): Tally {
-  if (sightings.length === 0) return NOTHING;
-  const pass = count(sightings, 'pass');
-  const others = count(sightings, 'other');
-  const flake = pass > 0 ? others : 0;
-  return { pass, fail: count(sightings, 'fail'), other: others - flake, flake };
-}
-
-/** The base's old passes say nothing of today's environment, and the flake history has them. */
-function tallyBase(sightings: readonly Sighting[], firstSeen: number): Tally {
-  const fresh = startedAfter(sightings, firstSeen);
-  if (count(fresh, 'pass') > 0) return tally(fresh);
-  return tally(sightings.slice(sightings.findLastIndex(({ outcome }) => outcome === 'pass') + 1));
-}
-
-function add(to: Tally, from: Tally, sign: 1 | -1): Tally {
-  return {
-    pass: to.pass + sign * from.pass,
-    fail: to.fail + sign * from.fail,
-    other: to.other + sign * from.other,
-    flake: to.flake + sign * from.flake,
-  };
-}
-
-/** How well one split into good and bad nodes explains the builds, over both grids of rates. */
-function fitSplit(good: Tally, bad: Tally, flakes: readonly Rate[], shows: readonly Rate[]): Fit {
-  const cells = flakes.flatMap((flake) =>
-    shows.map((show) => {
-      const badFails = show.rate + (1 - show.rate) * flake.rate;
-      const masked = Math.max(MASKING, flake.rate, 1 - show.rate);
-      const log =
-        Math.log(flake.weight * show.weight) +
-        logPower(1 - flake.rate, good.pass) +
-        logPower(flake.rate, good.fail + good.flake + bad.flake) +
-        logPower(1 - badFails, bad.pass) +
-        logPower(badFails, bad.fail) +
-        logPower(masked, bad.other);
-      return { log, badFails, goodFails: flake.rate };
-    }),
+  let best = -Infinity;
+  for (const { fit, prior } of answers) if (prior > 0) best = Math.max(best, fit.logLikelihood);
+  // Where the builds fit no answer, the prior stands.
+  const odds = answers.map(({ fit, prior }) =>
+    prior > 0 && best > -Infinity ? prior * Math.exp(fit.logLikelihood - best) : prior,
   );
-  const best = Math.max(...cells.map(({ log }) => log));
-  if (best === -Infinity) return { logLikelihood: best, badFails: 1, goodFails: 0 };
+  const sum = odds.reduce((a, b) => a + b);
+  return answers.map(({ fit }, index) => ({
+    probability: (odds[index] as number) / sum,
+    before: fit.before,
+    after: fit.after,
+  }));
 
-  let total = 0;
-  let badFails = 0;
-  let goodFails = 0;
-  for (const cell of cells) {
-    const share = Math.exp(cell.log - best);
-    total += share;
-    badFails += share * cell.badFails;
-    goodFails += share * cell.goodFails;
+  function isEnd(index: number): boolean {
+    return index === 0 || index === suspects.length - 1;
   }
-  return {
-    logLikelihood: best + Math.log(total),
-    badFails: badFails / total,
-    goodFails: goodFails / total,
-  };
 }
 
-/** Unlike `times * Math.log(chance)`, it is 0 for something impossible that never happened. */
-function logPower(chance: number, times: number): number {
-  return times === 0 ? 0 : times * Math.log(chance);
+/** What the base did before the failure came says nothing of today's host, and is in the record. */
+export function observationsToWeigh(
+  suspects: readonly Suspect[],
+  { firstSeen }: Trace,
+  question: Question,
+): (readonly Observation[])[] {
+  return suspects.map(({ observations }, index) => {
+    if (index > 0 || !watchesHost(question)) return observations;
+    const fresh = startedAfter(observations, firstSeen);
+    return has(fresh, 'absent') ? fresh : sinceLastAbsent(observations);
+  });
 }

@@ -1,59 +1,58 @@
+// A control is a node that was free of the failure. Built again, it tells whether the host changed.
 import { BAD_BASE_ODDS } from './belief.ts';
-import type { SearchOptions } from './evidence.ts';
-import { flakeRates } from './rates.ts';
-import { count, startedAfter, trailingFailures } from './sightings.ts';
-import { type Step, settled } from './step.ts';
-import { has, type Suspect } from './suspects.ts';
+import type { Observation } from './evidence.ts';
+import { type Step, settled } from './finding.ts';
+import { count, has, sinceLastAbsent, startedAfter } from './observations.ts';
+import { type Fit, type Question, watchesHost } from './question.ts';
+import type { Suspect } from './suspects.ts';
 import { CONTROL_FAILURES, ENVIRONMENT_CONFIDENCE, REPEATS } from './thresholds.ts';
 
-/** The verdict on a node that passed and has since failed `failures` times in a row. */
-export function environment(control: string, failures: number, options: SearchOptions): Step {
-  const confidence = notByChance(failures, options);
-  return settled({ kind: 'environment', commits: [], confidence }, { control });
+/** The verdict on a control, given its builds since it was last free. */
+export function environment(control: string, since: Observation[], question: Question): Step {
+  const confidence = notByChance(since, question);
+  return settled({ kind: 'environment', commits: [], confidence, control });
 }
 
 /** Ends the search if the base fails too, for then no suspect can be told from it. */
-export function judgeBase(suspects: readonly Suspect[], options: SearchOptions): Step | undefined {
-  const [base] = suspects;
-  if (!base || !has(base, 'fail')) return undefined;
-
-  if (!has(base, 'pass')) {
-    const failures = count(base.sightings, 'fail');
-    if (options.confirm && failures < CONTROL_FAILURES) return undefined;
-    const confidence = options.confirm ? notByChance(failures, options) : 1;
-    return settled({ kind: 'range', commits: [], confidence }, { limit: 'broken-fork' });
+export function judgeBase(suspects: readonly Suspect[], question: Question): Step | undefined {
+  const { id, observations } = suspects[0] as Suspect;
+  if (question.guard === 'ends') return undefined;
+  if (!has(observations, 'absent')) {
+    if (count(observations, 'shows') < (watchesHost(question) ? CONTROL_FAILURES : 1))
+      return undefined;
+    const confidence = notByChance(observations, question);
+    return settled({ kind: 'range', commits: [], confidence, limit: 'broken-fork' });
   }
-
-  const failures = trailingFailures(startedAfter(base.sightings, latestPass(suspects)));
-  if (!options.confirm || failures < CONTROL_FAILURES) return undefined;
-  const step = environment(base.id, failures, options);
+  const since = startedAfter(observations, latestAbsent(suspects));
+  if (!watchesHost(question) || since.length < CONTROL_FAILURES) return undefined;
+  const step = environment(id, since, question);
   return step.verdict.confidence >= ENVIRONMENT_CONFIDENCE ? step : undefined;
 }
 
-/** A node that passed keeps failing, and none has passed since: the machine may have broken. */
+/** A node that was free keeps failing, and none has been free since: the host may have broken. */
 export function needsControl(suspects: readonly Suspect[]): boolean {
-  const since = latestPass(suspects);
+  const latest = latestAbsent(suspects);
   return suspects.some(
-    (suspect) =>
-      has(suspect, 'pass') && trailingFailures(startedAfter(suspect.sightings, since)) >= REPEATS,
+    ({ observations }) =>
+      has(observations, 'absent') &&
+      startedAfter(sinceLastAbsent(observations), latest).length >= REPEATS,
   );
 }
 
-function latestPass(suspects: readonly Suspect[]): number {
+function latestAbsent(suspects: readonly Suspect[]): number {
   let latest = -Infinity;
-  for (const { sightings } of suspects) {
-    for (const { outcome, startedAt } of sightings) {
-      if (outcome === 'pass') latest = Math.max(latest, startedAt);
+  for (const { observations } of suspects) {
+    for (const { seen, start } of observations) {
+      if (seen === 'absent') latest = Math.max(latest, start);
     }
   }
   return latest;
 }
 
-/** The probability that so many failures in a row of a node thought good are not all flakes. */
-function notByChance(failures: number, options: SearchOptions): number {
-  const byChance = flakeRates(options.flakeHistory).reduce(
-    (sum, { rate, weight }) => sum + weight * rate ** failures,
-    0,
-  );
+/** The probability that these failures of a node thought good are not all flakes. */
+function notByChance(failures: readonly Observation[], question: Question): number {
+  const [broken, flaking] = question.likelihood([failures], 1) as [Fit, Fit];
+  let byChance = Math.exp(flaking.logLikelihood - broken.logLikelihood);
+  for (const { obstacle } of failures) byChance *= obstacle?.doubt ?? 1;
   return BAD_BASE_ODDS / (BAD_BASE_ODDS + byChance);
 }

@@ -1,10 +1,16 @@
-/** One build of one node, seen from the failure that is being explained. */
-export interface Sighting {
-  /** `fail` is today's failure, or one whose log says too little to tell; `other` is another one. */
-  outcome: 'pass' | 'fail' | 'other';
-  /** When the build started and ended, in milliseconds. A pass is newer than a failure if it started after the failure ended. */
-  startedAt: number;
-  endedAt: number;
+/** One build of one node, as far as the failure in question goes. */
+export interface Observation {
+  /** `unreached`: the build stopped before the failure could show. A measurement is `absent`. */
+  seen: 'shows' | 'absent' | 'unreached';
+  /** Places in the order of builds. One is newer than another if it starts after that one's end. */
+  start: number;
+  end: number;
+  /** It was built for this search, and so counts against the budget. */
+  isOwn: boolean;
+  /** For `unreached`: what stopped the build, and the chance that this was a one-off. */
+  obstacle?: { id: string; doubt: number };
+  /** What was measured. */
+  value?: number;
 }
 
 /** All that a search may know. Ids are opaque: commits, or anything else with a history. */
@@ -13,30 +19,30 @@ export interface Evidence {
   parentsOf(id: string): readonly string[];
   /** The nodes that `parent` brought into `merge`: its ancestors and itself, less the first parent's. */
   broughtIn(merge: string, parent: string): ReadonlySet<string>;
-  /** Oldest first. */
-  sightingsOf(id: string): readonly Sighting[];
+  /** Oldest first. A build that asked to be skipped is `unreached`. */
+  observationsOf(id: string): readonly Observation[];
   /** It cannot be built, and is stepped around. */
   isUntestable(id: string): boolean;
   /** No search goes to it or behind it. */
   isIgnored(id: string): boolean;
-  /** Those of `suspects` that touch a file named in the failure's error lines. */
-  hinted(suspects: readonly string[]): ReadonlySet<string>;
-  /** The outcome of another node with the same content. It steers probes, and proves nothing. */
-  standInFor(id: string): Sighting['outcome'] | undefined;
   /** It is being built now. */
   isRunning(id: string): boolean;
+  /** Where the asker gave the older end: true for that node and its ancestors. */
+  isBase?(id: string): boolean;
+  /** Those of `suspects` that touch a file which the failure names. */
+  hinted?(suspects: readonly string[]): ReadonlySet<string>;
+  /** What another node with the same content showed. It steers probes, and proves nothing. */
+  standInFor?(id: string): Observation['seen'] | undefined;
+  /** Those of the `later` nodes, oldest first, that look as if they took `culprit` back for a while. */
+  revertsOf?(culprit: string, later: readonly string[]): readonly string[];
 }
 
 export interface SearchOptions {
-  /** False for plain bisection, which believes every result. */
-  confirm: boolean;
   confidence: number;
   /** Builds that one search may spend before it settles for a range. */
   budget: number;
-  /** How far back to look for a pass where none is known. */
+  /** How far back to look for a node without the failure, where none is known. */
   limit: number;
-  /** What the home has seen of its own flakiness: builds of commits known to be good, and how many of them failed. */
-  flakeHistory: { builds: number; flakes: number };
   /** How many probes to propose, beyond those that are running. */
   slots: number;
 }

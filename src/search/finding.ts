@@ -1,5 +1,25 @@
+import type { Search } from './question.ts';
+
 export type VerdictKind =
-  'searching' | 'culprit' | 'compound' | 'range' | 'flaky' | 'environment' | 'never-passed';
+  | 'searching'
+  | 'culprit'
+  | 'compound'
+  | 'range'
+  | 'flaky'
+  | 'environment'
+  | 'never-passed'
+  | 'no-change';
+
+/** Why a verdict names no single commit. */
+export type Limit =
+  | 'untestable'
+  | 'budget'
+  | 'broken-fork'
+  | 'root'
+  | 'ignored'
+  | 'search-limit'
+  | 'not-searched'
+  | 'download';
 
 export interface Verdict {
   kind: VerdictKind;
@@ -11,13 +31,13 @@ export interface Verdict {
   merge?: string;
   /** For `compound`: the first commit that failed in any way. */
   redSince?: string;
+  /** For `environment`: the node that was free of the failure once, and now fails. */
+  control?: string;
+  limit?: Limit;
 }
 
-/** Why a search ended without naming one commit. */
-export type Limit = 'untestable' | 'budget' | 'broken-fork' | 'root' | 'ignored' | 'search-limit';
-
-/** What a search makes of the evidence so far. */
-export interface Finding {
+/** What one part of a search has found, and wants next. */
+export interface Step {
   verdict: Verdict;
   /** What to build next, best first, none of it running. Empty once the verdict is settled. */
   probes: string[];
@@ -25,14 +45,37 @@ export interface Finding {
   awaited: string[];
   /** An estimate; 0 once the verdict is settled. */
   buildsLeft: number;
-  /** The first-parent line that was searched, oldest first: from the last pass (or as far as the search went) to the tip. */
-  line: string[];
-  /** The same for the innermost merge that the search went into, from the fork point on. */
+  /** The line of the innermost merge that the search went into, from the fork point on. */
   innerLine?: string[];
-  /** When the failure was first seen: the `endedAt` of that build. */
-  firstSeen: number;
-  /** For `environment`: the node that passed once and now fails. */
-  control?: string;
-  /** For `range` and `never-passed`. */
-  limit?: Limit;
+}
+
+/** What a search makes of the evidence so far. */
+export interface Finding extends Step {
+  /** The first-parent line that was searched, oldest first: from its base, if any, to the tip. */
+  line: string[];
+  /** The node where the failure was first seen, and the place of that build's end. */
+  firstSeen?: { id: string; end: number };
+}
+
+export const namesOneCommit = ({ kind }: Pick<Verdict, 'kind'>) =>
+  kind === 'culprit' || kind === 'compound';
+
+export function settled(verdict: Verdict): Step {
+  return { verdict, probes: [], awaited: [], buildsLeft: 0 };
+}
+
+/** The step, held open for these builds, best first. */
+export function waitingFor<S extends Step>(
+  wanted: readonly string[],
+  step: S,
+  { evidence, slots }: Pick<Search, 'slots'> & { evidence: Pick<Search['evidence'], 'isRunning'> },
+): S {
+  const distinct = [...new Set(wanted)];
+  return {
+    ...step,
+    verdict: { ...step.verdict, kind: 'searching' },
+    probes: distinct.filter((id) => !evidence.isRunning(id)).slice(0, slots),
+    awaited: distinct.filter((id) => evidence.isRunning(id)),
+    buildsLeft: Math.max(step.buildsLeft, distinct.length),
+  };
 }

@@ -16,16 +16,17 @@ export interface Information {
 /** Running sums over the hypotheses, so that any probe is valued in constant time. */
 export function measureInformation(belief: readonly Hypothesis[]): Information {
   const mass = sumOver(belief, () => 1);
-  const badFails = sumOver(belief, (hypothesis) => hypothesis.badFails);
-  const goodFails = sumOver(belief, (hypothesis) => hypothesis.goodFails);
-  const badNoise = sumOver(belief, (hypothesis) => entropy(hypothesis.badFails));
-  const goodNoise = sumOver(belief, (hypothesis) => entropy(hypothesis.goodFails));
+  const badFails = sumOver(belief, (hypothesis) => hypothesis.after);
+  const goodFails = sumOver(belief, (hypothesis) => hypothesis.before);
+  const badNoise = sumOver(belief, (hypothesis) => entropy(hypothesis.after));
+  const goodNoise = sumOver(belief, (hypothesis) => entropy(hypothesis.before));
   const last = belief.length - 1;
 
   const quantile = (index: number) => Math.round(mass(-1, index) * QUANTILES);
   const candidates: number[] = [];
   for (let index = 0; index < last; index++) {
-    if (quantile(index - 1) !== quantile(index + 1)) candidates.push(index);
+    const isEnd = index === 0 || index === last - 1;
+    if (isEnd || quantile(index - 1) !== quantile(index + 1)) candidates.push(index);
   }
 
   const gain = (index: number, below = -1, above = last) => {

@@ -1,6 +1,6 @@
-import type { Evidence, SearchOptions } from './evidence.ts';
-import { searchLine } from './search-line.ts';
-import { request, type Step, settled } from './step.ts';
+import { type Step, settled, waitingFor } from './finding.ts';
+import type { Search } from './question.ts';
+import { buildsSpent, searchLine } from './search-line.ts';
 import { strideBack } from './strides.ts';
 import { type Side, type Trace, traceLine } from './trace.ts';
 
@@ -8,25 +8,21 @@ import { type Side, type Trace, traceLine } from './trace.ts';
  * Searches a line, and goes on inside the merge that it leads to. It goes in before the merge is
  * confirmed: a culprit that is confirmed inside makes those builds needless.
  */
-export function searchThroughMerges(
-  trace: Trace,
-  evidence: Evidence,
-  options: SearchOptions,
-  within?: Side,
-): Step {
-  if (trace.boundary) return strideBack(trace, evidence, options);
-  const outer = searchLine(trace, evidence, options);
-  const merge = outer.located;
-  if (merge === undefined || (within && merge === trace.line.at(-1))) return outer;
+export function searchThroughMerges(trace: Trace, search: Search): Step {
+  if (trace.boundary) return strideBack(trace, search);
+  const { located: merge, ...outer } = searchLine(trace, search);
+  if (merge === undefined || (trace.side && merge === trace.line.at(-1))) return outer;
 
-  const inside = { ...options, budget: options.budget - (outer.spent ?? 0) };
+  let budget = search.budget - buildsSpent(trace, search);
   const uncleared: Step[] = [];
-  for (const parent of evidence.parentsOf(merge).slice(1)) {
-    const inner = searchSide(merge, parent, evidence, inside, within);
+  for (const parent of search.evidence.parentsOf(merge).slice(1)) {
+    const inside = traceLine(merge, search, sideOf(merge, parent, trace, search));
+    const inner = searchSide(inside, { ...search, budget });
+    budget -= buildsSpent(inside, search);
     const { kind, commits } = inner.verdict;
     if (kind === 'searching' && commits[0] === merge) {
       const wanted = [inner, outer].flatMap(({ probes, awaited }) => [...probes, ...awaited]);
-      return { ...inner, ...request(wanted, evidence, options) };
+      return waitingFor(wanted, inner, search);
     }
     if (kind !== 'range' && commits[0] !== merge) return inner;
     if (kind !== 'culprit') uncleared.push(inner);
@@ -37,31 +33,40 @@ export function searchThroughMerges(
 /** No side holds a culprit: it is the merge, unless a side could not be cleared. */
 function blameMerge(outer: Step, uncleared: readonly Step[]): Step {
   const ranges = uncleared.filter(({ verdict }) => verdict.kind === 'range');
-  const step = ranges[0] ?? (outer.redParent ? outer : uncleared[0]) ?? outer;
+  const step = ranges[0] ?? uncleared[0] ?? outer;
   const commits = new Set([step, ...ranges].flatMap(({ verdict }) => verdict.commits));
   const confidence = Math.min(outer.verdict.confidence, step.verdict.confidence);
   return { ...step, verdict: { ...step.verdict, commits: [...commits], confidence } };
 }
 
-/** Searches the line from the fork point through `parent`, with the merge as its last suspect. */
-function searchSide(
-  merge: string,
-  parent: string,
-  evidence: Evidence,
-  options: SearchOptions,
-  within: Side | undefined,
-): Step {
+function sideOf(merge: string, parent: string, outer: Trace, { evidence, question }: Search): Side {
   let brought: ReadonlySet<string> | undefined;
   const broughtIn = () => (brought ??= evidence.broughtIn(merge, parent));
-  // A side that merged the main line back in does not answer for the main line's old breaks.
-  const side = { parent, has: (id: string) => broughtIn().has(id) && (within?.has(id) ?? true) };
-  const trace = traceLine(merge, evidence, options, side);
-  let step = searchThroughMerges(trace, evidence, options, side);
+  const at = outer.line.indexOf(merge);
+  // A cycle's search has the failure's record to go by instead.
+  const builtOf = (ids: string[]) =>
+    question.guard === 'ends'
+      ? ids.map((id) => evidence.observationsOf(id)).filter((node) => node.length > 0)
+      : [];
+  return {
+    parent,
+    // A side that merged the main line back in does not answer for the main line's old breaks.
+    has: (id) => broughtIn().has(id) && (outer.side?.has(id) ?? true),
+    before: [...(outer.side?.before ?? []), ...builtOf(outer.line.slice(0, at))],
+    after: [...builtOf(outer.line.slice(at + 1)), ...(outer.side?.after ?? [])],
+  };
+}
 
-  const { kind, commits, confidence } = step.verdict;
-  if (kind === 'never-passed' || (step.limit === 'broken-fork' && commits.length === 0)) {
-    const all = [...broughtIn()].filter(side.has);
-    step = settled({ kind: 'range', commits: [...all, merge], confidence }, { limit: step.limit });
+/** Searches the line from the fork point through one side, with the merge as its last suspect. */
+function searchSide(trace: Trace, search: Search): Step {
+  const merge = trace.line.at(-1) as string;
+  const side = trace.side as Side;
+  let step = searchThroughMerges(trace, search);
+
+  const { kind, commits, confidence, limit } = step.verdict;
+  if (kind === 'never-passed' || (limit === 'broken-fork' && commits.length === 0)) {
+    const all = [...search.evidence.broughtIn(merge, side.parent)].filter(side.has);
+    step = settled({ kind: 'range', commits: [...all, merge], confidence, limit });
   }
   if (!step.verdict.commits.some((id) => id !== merge)) return step;
   return { ...step, verdict: { ...step.verdict, merge }, innerLine: step.innerLine ?? trace.line };

@@ -78,7 +78,7 @@ function usefulnessOf(suspects: readonly Suspect[]): (index: number) => number {
       const hidden = suspects[index + offset]?.hidden.length ?? 0;
       if (hidden > 0) [stretch, distance] = [stretch + hidden, 0];
       distance++;
-      if (suspects[index]?.sightings.length) stretch = 0;
+      if (suspects[index]?.observations.length) stretch = 0;
       chances[index] = ((chances[index] ?? 1) * distance) / (distance + stretch);
     }
   };

@@ -1,45 +1,60 @@
-import type { SearchOptions } from './evidence.ts';
-import { count, firstEnd, startedAfter } from './sightings.ts';
-import { has, type Suspect } from './suspects.ts';
+import type { Observation } from './evidence.ts';
+import { count, firstEnd, has, startedAfter } from './observations.ts';
+import { type Search, watchesHost } from './question.ts';
+import type { Suspect } from './suspects.ts';
 import { REPEATS } from './thresholds.ts';
+import { endsAtMerge, type Trace } from './trace.ts';
 
-/** What real builds show of a suspect and its parent. However likely, it is not named without. */
+/** What real builds show of a suspect and the node before it. However likely, it is not named without. */
 export interface Proof {
-  /** It has failed, and its parent has been seen not to fail that way. */
-  located: boolean;
-  needsSuspect: boolean;
-  needsParent: boolean;
-  /** The parent fails in another way. */
-  parentIsRed: boolean;
+  /** Both have been built, and differ. */
+  isLocated: boolean;
+  /** The builds that are still owed, in order. */
+  owed: string[];
 }
 
-/** `passes` is how many the parent owes, at least one of them after the suspect's first failure. */
 export function examineProof(
-  suspect: Suspect,
-  parent: Suspect,
-  passes: number,
-  options: SearchOptions,
+  suspects: readonly Suspect[],
+  leader: number,
+  trace: Trace,
+  search: Search,
 ): Proof {
-  const located = has(suspect, 'fail') && (has(parent, 'pass') || has(parent, 'other'));
-  if (!options.confirm) {
-    return {
-      located,
-      needsSuspect: !has(suspect, 'fail'),
-      needsParent: parent.sightings.length === 0,
-      parentIsRed: !has(parent, 'pass'),
-    };
+  const { question, evidence } = search;
+  const [parent, suspect] = suspects.slice(leader - 1, leader + 1) as [Suspect, Suspect];
+  const isShown = hasTold(suspect.observations, 'shows');
+  const isFree = hasTold(parent.observations, 'absent');
+  // The suspect comes first, because only a later build of the parent may count.
+  const owed = isShown ? [] : [suspect.id];
+
+  const stopped = suspect.hidden.filter(
+    (id) => !evidence.isUntestable(id) && evidence.observationsOf(id).length > 0,
+  );
+  const obstacles = stopped.flatMap((id) => evidence.observationsOf(id));
+  const doubt = obstacles.reduce((product, { obstacle }) => product * (obstacle?.doubt ?? 0), 1);
+  if (question.guard !== 'none' && doubt > 1 - search.confidence) owed.push(...stopped.slice(-1));
+
+  if (!watchesHost(question)) {
+    if (!isFree) owed.push(parent.id);
+    return { isLocated: isShown && isFree, owed };
   }
 
-  // Newer than this suspect's failure, not just the first sight: a machine can break mid-search.
-  const fresh = startedAfter(parent.sightings, firstEnd(suspect.sightings, 'fail'));
-  const passesNow = count(fresh, 'pass') > 0;
-  // A parent that has passed before is more likely to flake than to have turned red.
-  const others = has(parent, 'pass') ? count(fresh, 'other') - 1 : count(parent.sightings, 'other');
-  const parentIsRed = !passesNow && count(fresh, 'other') > 0 && others >= REPEATS;
-  return {
-    located,
-    needsSuspect: count(suspect.sightings, 'fail') < REPEATS,
-    needsParent: !parentIsRed && !(passesNow && count(parent.sightings, 'pass') >= passes),
-    parentIsRed,
-  };
+  const shownAt = firstEnd(suspect.observations, 'shows');
+  // What hides the failure may be the host's doing too.
+  const hiddenAt = stopped.map((id) => firstEnd(evidence.observationsOf(id), 'unreached'));
+  const since = Math.max(question.guard === 'suspect' ? shownAt : trace.firstSeen, ...hiddenAt);
+  // A merge is seldom the culprit itself, so one lucky build must not clear a whole side.
+  const isMerge = endsAtMerge(trace) && leader === suspects.length - 1;
+  const isCleared =
+    has(startedAfter(parent.observations, since), 'absent') &&
+    count(parent.observations, 'absent') >= (isMerge && question.guard === 'suspect' ? REPEATS : 1);
+  if (!isCleared) owed.push(parent.id);
+
+  const sights = question.guard === 'suspect' ? [suspect] : suspects.slice(leader);
+  const shows = sights.reduce((sum, { observations }) => sum + count(observations, 'shows'), 0);
+  if (shows < (question.needsNoRepeat && suspect.isHinted ? 1 : REPEATS)) owed.push(suspect.id);
+  return { isLocated: isShown && isFree, owed };
+}
+
+function hasTold(observations: readonly Observation[], seen: Observation['seen']): boolean {
+  return observations.some((one) => one.seen === seen || one.value !== undefined);
 }

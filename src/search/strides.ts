@@ -1,11 +1,13 @@
-import type { Evidence, SearchOptions } from './evidence.ts';
-import { count } from './sightings.ts';
-import { request, type Step, settled } from './step.ts';
+import type { Evidence } from './evidence.ts';
+import { type Step, settled, waitingFor } from './finding.ts';
+import { has } from './observations.ts';
+import { type Search, watchesHost } from './question.ts';
+import { buildsSpent } from './search-line.ts';
 import { LISTED_SUSPECTS, REPEATS } from './thresholds.ts';
 import type { Trace } from './trace.ts';
 
 /**
- * On a line where this many nodes show today's failure, a gap of up to `TRUSTED_GAP` before the
+ * On a line where this many nodes show the failure, a gap of up to `TRUSTED_GAP` before the
  * next is taken to fail too. Otherwise each of 1,000 failing tags would pay for its own strides.
  */
 const WELL_KNOWN_FAILURE = 8;
@@ -14,41 +16,76 @@ const TRUSTED_GAP = 64;
 /** The same for one push to a line that has been searched before. */
 const PUSH_GAP = 8;
 
-/** Looks for a pass on a line that has none, in doubling strides back from the first failure. */
-export function strideBack(trace: Trace, evidence: Evidence, options: SearchOptions): Step {
+/** If no more commits than these touch the failure's files, the parent of each is worth a build. */
+const FEW_HINTS = 4;
+
+/** So many changes in the way that old builds fail are looked into. Each costs a bisection. */
+const CHANGES_SEARCHED = 3;
+
+/** Looks for a node without the failure on a line that has none, in doubling strides. */
+export function strideBack(trace: Trace, search: Search): Step {
+  const { evidence, limit } = search;
   const back = trace.line.slice(0, trace.end + 1).reverse();
-  const gap = failOften(trace.line, WELL_KNOWN_FAILURE, evidence) ? TRUSTED_GAP : 0;
-  const pushGap = Math.max(gap, failOften(back, REPEATS, evidence) ? PUSH_GAP : 0);
+  const reach = back.slice(0, limit + 1);
+  const gap = showOften(trace.line, WELL_KNOWN_FAILURE, evidence) ? TRUSTED_GAP : 0;
+  const pushGap = Math.max(gap, showOften(back, REPEATS, evidence) ? PUSH_GAP : 0);
+  const hinted = evidence.hinted?.(reach.slice(0, -1)) ?? new Set();
+  const beforeHints = reach.filter((_, at) => hinted.has(reach[at - 1] ?? ''));
   const wanted = [
     // The first failure may be that of an old tag, with good years between it and the tip.
-    ...plannedStrides(trace.line.slice(trace.end).reverse(), evidence, options.limit, pushGap),
-    ...plannedStrides(back, evidence, options.limit, gap),
+    ...plannedStrides(trace.line.slice(trace.end).reverse(), evidence, limit, pushGap),
+    ...(hinted.size <= FEW_HINTS ? beforeHints.filter((id) => isOpen(id, evidence)) : []),
+    ...plannedStrides(back, evidence, limit, gap),
   ];
-  if (wanted.length === 0 && options.confirm && !builtAgain(trace.line, evidence)) {
+  if (wanted.length === 0) wanted.push(...betweenUnlike(reach, evidence));
+  if (wanted.length === 0 && watchesHost(search.question) && !builtAgain(trace.line, evidence)) {
     wanted.push(...back.slice(0, 1));
   }
-  if (wanted.length === 0) {
-    const limit = back.length - 1 > options.limit ? 'search-limit' : trace.boundary;
-    return settled({ kind: 'never-passed', commits: [], confidence: 1 }, { limit });
+  const allowance = search.budget - buildsSpent(trace, search);
+  if (wanted.length === 0 || allowance <= 0) {
+    const far = back.length - 1 > limit ? 'search-limit' : trace.boundary;
+    const why = wanted.length > 0 ? 'budget' : far;
+    return settled({ kind: 'never-passed', commits: [], confidence: 1, limit: why });
   }
 
-  const suspects = back.slice(0, Math.min(options.limit + 1, LISTED_SUSPECTS));
-  return {
-    verdict: { kind: 'searching', commits: suspects, confidence: 1 / suspects.length },
-    ...request(wanted, evidence, options),
-    buildsLeft: wanted.length + (options.confirm ? REPEATS : 0),
-  };
+  const commits = [...new Set([...hinted, ...reach])].slice(0, LISTED_SUSPECTS);
+  const verdict = { kind: 'searching' as const, commits, confidence: 1 / reach.length };
+  const step = { ...settled(verdict), buildsLeft: Math.min(wanted.length + REPEATS, allowance) };
+  return waitingFor(wanted.slice(0, allowance), step, search);
 }
 
-function failOften(ids: readonly string[], nodes: number, evidence: Evidence): boolean {
-  let failing = 0;
-  return ids.some((id) => count(evidence.sightingsOf(id), 'fail') > 0 && ++failing >= nodes);
+/** Where one way of failing gives place to another, a stride may have stepped over good commits. */
+function betweenUnlike(back: readonly string[], evidence: Evidence): string[] {
+  let gap: string[] = [];
+  let newer: string | undefined;
+  let changes = 0;
+  for (const id of back) {
+    const observations = evidence.observationsOf(id);
+    if (isOpen(id, evidence)) gap.push(id);
+    if (observations.length === 0 || evidence.isUntestable(id)) continue;
+    const way = has(observations, 'shows') ? '' : `${observations.at(-1)?.obstacle?.id}`;
+    if (newer !== undefined && way !== newer) {
+      if (gap.length > 0) return [gap[gap.length >> 1] as string];
+      if (++changes === CHANGES_SEARCHED) break;
+    }
+    [newer, gap] = [way, []];
+  }
+  return [];
+}
+
+function isOpen(id: string, evidence: Evidence): boolean {
+  return evidence.observationsOf(id).length === 0 && !evidence.isUntestable(id);
+}
+
+function showOften(ids: readonly string[], nodes: number, evidence: Evidence): boolean {
+  let showing = 0;
+  return ids.some((id) => has(evidence.observationsOf(id), 'shows') && ++showing >= nodes);
 }
 
 function builtAgain(ids: readonly string[], evidence: Evidence): boolean {
   let builds = 0;
   return ids.some((id) => {
-    builds += evidence.sightingsOf(id).length;
+    if (!evidence.isUntestable(id)) builds += evidence.observationsOf(id).length;
     return builds >= REPEATS;
   });
 }
@@ -62,10 +99,10 @@ function plannedStrides(
 ): string[] {
   const testable = back
     .slice(0, 2 * limit + trustedGap + 1)
-    .map((id, distance) => ({ id, distance, sightings: evidence.sightingsOf(id) }))
+    .map((id, distance) => ({ id, distance, observations: evidence.observationsOf(id) }))
     .filter(({ id }) => !evidence.isUntestable(id));
-  const built = testable.filter(({ sightings }) => sightings.length > 0);
-  const alike = built.filter(({ sightings }) => count(sightings, 'fail') > 0);
+  const built = testable.filter(({ observations }) => observations.length > 0);
+  const alike = built.filter(({ observations }) => has(observations, 'shows'));
   const allowed = testable.filter(({ distance }) => distance <= limit);
   const farthest = allowed.at(-1)?.distance ?? 0;
   const planned: string[] = [];
@@ -81,7 +118,7 @@ function plannedStrides(
       allowed.findLast(inStride) ??
       allowed.find(({ distance }) => distance > target);
     if (!next) break;
-    if (next.sightings.length === 0) planned.push(next.id);
+    if (next.observations.length === 0) planned.push(next.id);
     reached = next.distance;
   }
   return planned;

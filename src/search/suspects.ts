@@ -1,9 +1,7 @@
-import type { Evidence, Sighting } from './evidence.ts';
-import { count } from './sightings.ts';
-import type { Trace } from './trace.ts';
-
-/** The share of the prior that goes to the nodes which touch a file named in the log. */
-const HINT_SHARE = 0.8;
+import type { Observation } from './evidence.ts';
+import { isUnreached } from './observations.ts';
+import type { Search } from './question.ts';
+import { endsAtMerge, type Trace } from './trace.ts';
 
 /** The share of the prior that is left to all the suspects which a stand-in speaks against. */
 const AGAINST_STAND_IN = 0.03;
@@ -11,34 +9,40 @@ const AGAINST_STAND_IN = 0.03;
 /** A merge's share of the prior beside the nodes it brought in: most breaks are in one of those. */
 const MERGE_SHARE = 0.2;
 
-/** A node that can be built. No build can tell it from the untestable nodes just before it. */
+/** A node whose build can tell. No build can tell it from the hidden nodes just before it. */
 export interface Suspect {
   id: string;
-  /** Those untestable nodes, oldest first. */
+  /** Those that are untestable, or do not reach the failure; oldest first. */
   hidden: readonly string[];
-  sightings: readonly Sighting[];
+  observations: readonly Observation[];
   /** The prior that the break is here or among `hidden`, in no particular unit. */
   weight: number;
-  standIn?: Sighting['outcome'];
+  /** It touches a file that the failure names. */
+  isHinted: boolean;
+  standIn?: Observation['seen'];
 }
 
 /** The base of the trace at index 0, then its suspects up to the end. */
-export function listSuspects(trace: Trace, evidence: Evidence): Suspect[] {
+export function listSuspects(trace: Trace, search: Search): Suspect[] {
+  const { evidence, question } = search;
   const ids = trace.line.slice(0, trace.end + 1);
-  const weightOf = priorOf(ids.slice(1), evidence);
+  const hinted = (question.hintShare > 0 && evidence.hinted?.(ids.slice(1))) || new Set();
+  const hintShare = hinted.size > 0 ? question.hintShare : 0;
+  const isHidden = hiddenAmong(ids, search);
   const suspects: Suspect[] = [];
   let hidden: string[] = [];
   let weight = 0;
   for (const [index, id] of ids.entries()) {
-    if (index > 0) weight += weightOf(id);
-    if (evidence.isUntestable(id)) {
+    const isHinted = hinted.has(id);
+    if (index > 0) weight += (1 - hintShare) / trace.end + (isHinted ? hintShare / hinted.size : 0);
+    if (isHidden[index]) {
       hidden.push(id);
       continue;
     }
-    const all = evidence.sightingsOf(id);
-    const sightings = index === 0 || all.length === 0 ? all : withoutOldFailures(all, trace);
-    const standIn = index > 0 && all.length === 0 ? evidence.standInFor(id) : undefined;
-    suspects.push({ id, hidden, sightings, weight, standIn });
+    const all = evidence.observationsOf(id);
+    const observations = index === 0 || all.length === 0 ? all : withoutOldSights(all, trace);
+    const standIn = index > 0 && all.length === 0 ? evidence.standInFor?.(id) : undefined;
+    suspects.push({ id, hidden, observations, weight, isHinted, standIn });
     hidden = [];
     weight = 0;
   }
@@ -49,29 +53,32 @@ export function listSuspects(trace: Trace, evidence: Evidence): Suspect[] {
   return suspects;
 }
 
-export function endsAtMerge(trace: Trace): boolean {
-  return trace.intoMerge && trace.end === trace.line.length - 1;
+/** What lies between two builds that one obstacle stopped is taken to be stopped by it too. */
+function hiddenAmong(ids: readonly string[], { evidence, confidence }: Search): boolean[] {
+  const isHidden = ids.map((id) => evidence.isUntestable(id));
+  let last: { index: number; obstacle: string; doubt: number } | undefined;
+  for (const [index, id] of ids.entries()) {
+    const observations = evidence.observationsOf(id);
+    if (isHidden[index] || observations.length === 0) continue;
+    isHidden[index] = isUnreached(observations);
+    const obstacle = isHidden[index] ? observations.at(-1)?.obstacle : undefined;
+    const earlier = obstacle && last?.obstacle === obstacle.id ? last : undefined;
+    const doubt = (earlier?.doubt ?? 1) * (obstacle?.doubt ?? 1);
+    if (earlier && doubt <= 1 - confidence) isHidden.fill(true, earlier.index, index);
+    last = obstacle && { index, obstacle: obstacle.id, doubt };
+  }
+  return isHidden;
 }
 
-export function has(suspect: Suspect, outcome: Sighting['outcome']): boolean {
-  return count(suspect.sightings, outcome) > 0;
-}
-
-/** A failure from before the first sight has a pass after it: it belongs to another story. */
-function withoutOldFailures(sightings: readonly Sighting[], { firstSeen }: Trace): Sighting[] {
-  return sightings.filter(({ outcome, endedAt }) => outcome !== 'fail' || endedAt >= firstSeen);
-}
-
-function priorOf(ids: readonly string[], evidence: Evidence): (id: string) => number {
-  const hinted = ids.length > 1 ? evidence.hinted(ids) : new Set<string>();
-  if (hinted.size === 0) return () => 1 / ids.length;
-  return (id) => (1 - HINT_SHARE) / ids.length + (hinted.has(id) ? HINT_SHARE / hinted.size : 0);
+/** A sight from before the first has a free node after it: it belongs to an earlier break. */
+function withoutOldSights(observations: readonly Observation[], { firstSeen }: Trace) {
+  return observations.filter(({ seen, end }) => seen !== 'shows' || end >= firstSeen);
 }
 
 /** Once each way, however many stand-ins agree: they may all echo a single build. */
 function heedStandIns(suspects: Suspect[]): void {
-  const lastGood = suspects.findLastIndex(({ standIn }) => standIn && standIn !== 'fail');
-  const firstBad = suspects.findIndex(({ standIn }) => standIn === 'fail');
+  const lastGood = suspects.findLastIndex(({ standIn }) => standIn === 'absent');
+  const firstBad = suspects.findIndex(({ standIn }) => standIn === 'shows');
   if (lastGood < 0 && firstBad < 0) return;
   const agreeing = suspects.slice(lastGood + 1, firstBad < 0 ? undefined : firstBad + 1);
   // Stand-ins that contradict each other leave nothing to go by.
@@ -82,6 +89,6 @@ function heedStandIns(suspects: Suspect[]): void {
   }
 }
 
-function totalWeight(suspects: readonly Suspect[]): number {
+export function totalWeight(suspects: readonly Suspect[]): number {
   return suspects.reduce((sum, { weight }) => sum + weight, 0);
 }

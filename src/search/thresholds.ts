@@ -4,11 +4,14 @@ export const CONTROL_FAILURES = 3;
 /** `environment` blames nobody and is checked again later, so it needs less proof than a culprit. */
 export const ENVIRONMENT_CONFIDENCE = 0.9;
 
-/** No prior, hint or clean history may turn a single build into a verdict. */
+/** No clean record may turn a single sight of a failure into a verdict. */
 export const REPEATS = 2;
 
-/** Passes that show a break to be mended, not hiding: a bug that shows in 70% of builds hides from four in 0.8% of cases. */
-export const MENDED_PASSES = 4;
+/** `no-change` blames nobody either. It takes some 14 runs that pass, which a bug that shows in 30% of them gives in 0.7% of cases. */
+export const NO_CHANGE_CONFIDENCE = 0.97;
+
+/** The same runs, where only the failing end is given. */
+export const RUNS_TO_SHOW = 14;
 
 /** From here on the builds that a verdict on the leader needs anyway are the best buy. */
 export const CLEAR_LEAD = 0.5;

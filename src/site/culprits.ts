@@ -5,7 +5,7 @@ import * as v from 'valibot';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { readJson } from '../host/json-file.ts';
 import { commitOf } from '../results/layout.ts';
-import { namesOneCommit } from '../status/describe-verdict.ts';
+import { namesOneCommit } from '../search/finding.ts';
 import { refLabel, shortId, verdictDetail } from '../status/sentences.ts';
 import { buildPage } from '../status/site-layout.ts';
 import type { Break, Cause, RefStatus, Status } from '../status/status.ts';

@@ -19,6 +19,7 @@ const ROLES: Record<Exclude<LatestResult['purpose'], 'tip'>, string> = {
   control: 'environment check',
   request: 'build on request',
   dependency: 'dependency',
+  flake: 'search probe',
   earlier: 'earlier commit',
 };
 

@@ -4,13 +4,15 @@ import { settleAll } from '../git/history.ts';
 import { projectNameOf } from '../git/remotes.ts';
 import { readableText } from '../logs/readable-text.ts';
 import { refSlug } from '../results/latest-layout.ts';
+import { fixedBy } from '../verdict/fixed-by.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import type { Standing } from '../verdict/standing.ts';
 import type { Activity } from './activity.ts';
 import { describeCommit } from './describe-commit.ts';
 import { describeResult, isFlaky } from './describe-result.ts';
-import { describeVerdict } from './describe-verdict.ts';
-import { groupBreaks, keyOfCause } from './group-breaks.ts';
+import { describeDistrust, describeFlakeOrigin } from './describe-retests.ts';
+import { describeCause } from './describe-verdict.ts';
+import { causesOf, type FoundCause, groupBreaks } from './group-breaks.ts';
 import { hideRemotes, publicText } from './public-text.ts';
 import { describePull, markInherited } from './pull-requests.ts';
 import { describeRunning, latestResults } from './recent-builds.ts';
@@ -29,14 +31,22 @@ export async function buildStatus(
   const derived = await settleAll(
     sources.map((source) => source.history),
     () => {
-      const described = ordered.map((standing) => ({ standing, ref: describeRef(standing) }));
+      const described = ordered.map((standing) => {
+        const causes = causesOf(standing);
+        return { standing, causes, ref: describeRef(standing, causes) };
+      });
       const refs = described.map(({ ref }) => ref);
       const building = activity.building.flatMap((build) => {
         const ledger = ledgers.find(({ target }) => target.key === build.target);
         return ledger ? [describeRunning(ledger, build)] : [];
       });
       const breaks = groupBreaks(described, running);
-      return { refs, breaks, building, latest: latestResults(ledgers, refs) };
+      const notices = ledgers.flatMap(describeDistrust);
+      const flakeOrigins = ordered.flatMap(({ tip, flakeOrigins }) =>
+        flakeOrigins.map((found) => describeFlakeOrigin(tip, found)),
+      );
+      const latest = latestResults(ledgers, refs);
+      return { refs, breaks, building, notices, flakeOrigins, latest };
     },
   );
   await markInherited(derived.refs, sources);
@@ -64,13 +74,13 @@ function inShownOrder({ ref: a }: Standing, { ref: b }: Standing): number {
   return b.time - a.time || Number(a.name > b.name) - Number(a.name < b.name);
 }
 
-function describeRef(standing: Standing): RefStatus {
-  const { ref, tip, state, blockedBy, explanation } = standing;
+function describeRef(standing: Standing, causes: FoundCause[]): RefStatus {
+  const { ref, tip, state, blockedBy, found, shifts } = standing;
   const { store, source, target } = tip.ledger;
   const result = state === 'pending' || state === 'building' ? undefined : store.get(tip.id);
   const flaky = result !== undefined && isFlaky(result);
   const slug = refSlug(ref);
-  const verdict = explanation && describeVerdict(tip, explanation);
+  const mend = state === 'pass' && ref.kind === 'branch' ? fixedBy(tip) : undefined;
   return {
     name: readableText(ref.name),
     kind: ref.kind,
@@ -85,11 +95,16 @@ function describeRef(standing: Standing): RefStatus {
     shown: blockedBy.length > 0 ? 'blocked' : flaky ? 'flaky' : state,
     blockedBy,
     flaky,
-    result: result && describeResult(store.layout, result),
-    verdict,
-    causes:
-      verdict && state === 'fail' ? [{ key: keyOfCause(standing), verdict, failures: [] }] : [],
-    shifts: [],
+    result: result && describeResult(store.layout, result, tip),
+    verdict:
+      found &&
+      (causes.find((one) => one.found === found)?.cause ?? describeCause(tip, found)).verdict,
+    causes: state === 'fail' ? causes.map(({ cause }) => cause) : [],
+    shifts: shifts.map((shift) => {
+      const { metric, unit, before, after } = shift;
+      return { metric, unit, before, after, verdict: describeCause(tip, shift).verdict };
+    }),
+    fixedBy: mend === undefined ? undefined : describeCommit(source, mend),
     slug,
     page: refPage(store.layout, slug),
     badge: badgeFile(store.layout, slug),

@@ -1,34 +1,81 @@
-import { flakesOf, trailingFailures } from '../results/attempt.ts';
-import type { Explanation, Point } from '../verdict/standing.ts';
+import type { Failure } from '../logs/failure.ts';
+import type { Attempt } from '../results/attempt.ts';
+import { namesOneCommit } from '../search/finding.ts';
+import { countingAttempts } from '../verdict/counting-attempts.ts';
+import { failuresAt, observe } from '../verdict/failures-at.ts';
+import type { Found, Point } from '../verdict/standing.ts';
 import { describeCommit } from './describe-commit.ts';
-import { describeAttempt, describeResult } from './describe-result.ts';
-import type { ResultStatus, VerdictStatus } from './status.ts';
+import { describeAttempt } from './describe-result.ts';
+import { publicText } from './public-text.ts';
+import type { Cause, FailureInfo, VerdictStatus } from './status.ts';
 
-export const namesOneCommit = ({ kind }: Pick<VerdictStatus, 'kind'>) =>
-  kind === 'culprit' || kind === 'compound';
+// As many as a build's own error lines.
+const LINES_SHOWN = 10;
 
-export function describeVerdict(tip: Point, explanation: Explanation): VerdictStatus {
-  const { axis, verdict, control, limit, buildsLeft, firstSeen } = explanation;
-  const describe = (id?: string) => (id ? describeCommit(axis.source, id) : undefined);
+/** `failures` are all that share the verdict, which may be more than one search's. */
+export function describeCause(
+  tip: Point,
+  found: Found,
+  failures: readonly Failure[] = found.failures,
+): Omit<Cause, 'key'> {
+  const { source, verdict, buildsLeft, firstSeenAt } = found;
+  const describe = (id?: string) => (id ? describeCommit(source, id) : undefined);
   const [named] = namesOneCommit(verdict) ? verdict.commits : [];
-  return {
+  const shown = (named && showingAt(found.pointOf(named), failures)) || showingAt(tip, failures);
+  const there = new Map(
+    shown && failuresAt(shown.point, shown.attempt).map((one) => [one.id, one]),
+  );
+  const described: VerdictStatus = {
     kind: verdict.kind,
-    commits: verdict.commits.map((id) => describeCommit(axis.source, id)),
+    commits: verdict.commits.map((id) => describeCommit(source, id)),
     confidence: verdict.confidence,
     merge: describe(verdict.merge),
     redSince: describe(verdict.redSince),
-    module: axis.source === tip.ledger.source ? undefined : axis.source.module.name,
-    control: describe(control),
-    limit,
+    module: source === tip.ledger.source ? undefined : source.module.name,
+    control: verdict.limit === 'download' ? undefined : describe(verdict.control),
+    limit: verdict.limit,
     buildsLeft,
-    firstSeen,
-    failure: (named && failureAt(axis.pointOf(named))) || failureAt(tip),
+    firstSeen: firstSeenAt,
+    failure:
+      shown &&
+      describeShowing(
+        shown,
+        failures.flatMap(({ id }) => there.get(id) ?? []),
+        there.size,
+      ),
+  };
+  return {
+    verdict: described,
+    failures: failures.map((one) => describeFailure(one, there.get(one.id))),
   };
 }
 
-function failureAt({ ledger: { store }, id }: Point): ResultStatus | undefined {
-  const result = store.get(id);
-  if (result?.state === 'fail') return describeResult(store.layout, result);
-  const failed = result && (trailingFailures(result).at(-1) ?? flakesOf(result).at(-1));
-  return failed && describeAttempt(store.layout, result, failed);
+interface Showing {
+  point: Point;
+  attempt: Attempt;
+}
+
+function showingAt(point: Point, [failure]: readonly Failure[]): Showing | undefined {
+  if (!failure) return undefined;
+  const failed = countingAttempts(point).filter(({ outcome }) => outcome === 'fail');
+  const attempt =
+    failed.findLast((one) => observe(point, one, failure) === 'shows') ?? failed.at(-1);
+  return attempt && { point, attempt };
+}
+
+/** With the error lines of these failures alone, where the build has others too. */
+function describeShowing({ point, attempt }: Showing, own: Failure[], all: number) {
+  const { store } = point.ledger;
+  const result = store.get(point.id);
+  const described = result && describeAttempt(store.layout, result, attempt, point);
+  if (!described || own.length === 0 || own.length === all) return described;
+  const errorLines = own.slice(0, LINES_SHOWN).map(({ id, kind, message, line = 1 }) => ({
+    line,
+    text: publicText(kind === 'test' && !message.includes(id) ? `${id}: ${message}` : message),
+  }));
+  return { ...described, errorLines };
+}
+
+function describeFailure({ id, kind, message }: Failure, there?: Failure): FailureInfo {
+  return { id: publicText(id), kind, message: publicText(message), line: there?.line };
 }

@@ -1,59 +1,68 @@
-import { mainAttempt } from '../results/attempt.ts';
-import type { Explanation, Standing } from '../verdict/standing.ts';
+import { digest } from '../host/digest.ts';
+import type { Found, Point, Standing } from '../verdict/standing.ts';
+import { describeCause } from './describe-verdict.ts';
 import { stripOf } from './search-strip.ts';
-import type { Break, RefStatus } from './status.ts';
+import type { Break, Cause, RefStatus } from './status.ts';
+
+/** A cause, with the finding that its verdict is from. */
+export interface FoundCause {
+  cause: Cause;
+  found: Found;
+}
+
+/** Groups a tip's failures by their verdict. A passing tip that has also failed has one group. */
+export function causesOf({ tip, found, byFailure }: Standing): FoundCause[] {
+  const groups = new Map<string, Found[]>();
+  for (const one of byFailure.length > 0 || !found ? byFailure : [found]) {
+    const key = keyOf(tip, one).join(' ');
+    groups.set(key, [...(groups.get(key) ?? []), one]);
+  }
+  return [...groups].map(([key, all]) => {
+    // The group is only as sure as the least sure of its searches.
+    const least = all.reduce((a, b) => (b.verdict.confidence < a.verdict.confidence ? b : a));
+    const failures = all.flatMap((one) => one.failures);
+    return { found: least, cause: { key, ...describeCause(tip, least, failures) } };
+  });
+}
 
 /** Groups the refs that fail for one cause. They are given in the order in which they are shown. */
 export function groupBreaks(
-  described: readonly { standing: Standing; ref: RefStatus }[],
+  described: readonly { standing: Standing; ref: RefStatus; causes: FoundCause[] }[],
   running: ReadonlySet<string>,
 ): Break[] {
   const breaks = new Map<string, Break>();
-  for (const { standing, ref } of described) {
-    const { explanation } = standing;
-    if (!explanation || !ref.verdict) continue;
-    const cause = keyOfCause(standing);
-    const known = breaks.get(cause);
-    if (known) {
-      known.refs.push(ref);
-      continue;
+  for (const { standing, ref, causes } of described) {
+    for (const { cause, found } of causes) {
+      const known = breaks.get(cause.key);
+      if (known) {
+        const ids = new Set(known.failures.map(({ id }) => id));
+        const further = cause.failures.filter(({ id }) => !ids.has(id));
+        known.refs.push(ref);
+        // Their lines are those of another build's log.
+        known.failures = [...known.failures, ...further.map(({ line: _, ...failure }) => failure)];
+        continue;
+      }
+      const { line, innerLine } = found;
+      breaks.set(cause.key, {
+        ...cause,
+        refs: [ref],
+        isOld: ref.kind === 'tag' && !standing.isFresh,
+        strip: stripOf(found, line, running),
+        innerStrip: innerLine && stripOf(found, innerLine, running),
+      });
     }
-    const { line, innerLine } = explanation;
-    breaks.set(cause, {
-      key: cause,
-      failures: [],
-      refs: [ref],
-      verdict: ref.verdict,
-      isOld: ref.kind === 'tag' && !standing.isFresh,
-      strip: stripOf(explanation, line, running),
-      innerStrip: innerLine && stripOf(explanation, innerLine, running),
-    });
   }
   return [...breaks.values()].sort((a, b) => urgencyOf(b) - urgencyOf(a));
 }
 
-export function keyOfCause(standing: Standing): string {
-  return standing.explanation ? causeOf(standing, standing.explanation).join(' ') : '';
-}
-
-function causeOf({ tip }: Standing, { verdict, axis, line }: Explanation): string[] {
-  const { store, target } = tip.ledger;
-  switch (verdict.kind) {
-    case 'culprit':
-    case 'compound':
-    case 'range':
-      return [verdict.kind, axis.source.module.name, ...verdict.commits.toSorted()];
-    case 'searching':
-    case 'flaky':
-      return [verdict.kind, target.key, axis.pointOf(line.at(-1) ?? tip.commit).id];
-    case 'environment':
-    case 'never-passed': {
-      const result = store.get(tip.id);
-      const failure = result?.attempts.findLast((one) => one.outcome === 'fail');
-      const marks = result ? (failure ?? mainAttempt(result)).analysis.signature.marks : [];
-      return [verdict.kind, target.key, ...marks];
-    }
-  }
+function keyOf(tip: Point, { verdict, source, firstSeen, failures }: Found): string[] {
+  const { kind, commits, limit } = verdict;
+  const target = tip.ledger.target.key;
+  if (kind === 'flaky') return [kind, target, tip.id];
+  if (kind === 'searching') return [kind, target, firstSeen?.id ?? tip.id, commits[0] ?? ''];
+  if (commits.length > 0) return [kind, source.module.name, ...commits.toSorted()];
+  if (limit === 'not-searched') return [kind, target, limit];
+  return [kind, target, digest(failures.map(({ id }) => id).sort())];
 }
 
 function urgencyOf({ refs: [first], verdict, isOld }: Break): number {

@@ -1,35 +1,45 @@
-import { type Explanation, keyOf, type Point } from '../verdict/standing.ts';
+import type { VerdictKind } from '../search/finding.ts';
+import { type Found, keyOf, type Point } from '../verdict/standing.ts';
 import { describeCommit } from './describe-commit.ts';
 import { isFlaky } from './describe-result.ts';
-import { namesOneCommit } from './describe-verdict.ts';
 import { buildPage } from './site-layout.ts';
 import type { CellState, StripCell } from './status.ts';
 
 /** As many as fit in one row on a desktop. */
 const ROW_CELLS = 32;
 
+const SEEN = ['shows', 'absent', 'unreached'] as const;
+const ROLES: Partial<Record<VerdictKind, StripCell['role']>> = {
+  culprit: 'culprit',
+  compound: 'first-seen',
+  range: 'suspect',
+  searching: 'suspect',
+};
+
 type Cell = Omit<StripCell, 'commit'> & { id: string };
 
 /** The picture of one searched line. `running` holds the keys of the points being built. */
 export function stripOf(
-  { axis, verdict }: Explanation,
+  { source, pointOf, verdict, observationsOf }: Found,
   line: readonly string[],
   running: ReadonlySet<string>,
 ): StripCell[] {
-  const isSuspect = verdict.kind === 'range';
-  const named = new Set(namesOneCommit(verdict) || isSuspect ? verdict.commits : []);
+  const named = new Set(verdict.commits.slice(0, verdict.kind === 'searching' ? 1 : undefined));
   let cells = line.map((id): Cell => {
-    const point = axis.pointOf(id);
+    const point = pointOf(id);
     const { store } = point.ledger;
     const cell: Cell = { id, count: 1, state: cellStateOf(point, running) };
     if (store.get(point.id)) cell.page = buildPage(store.layout, point.id);
-    if (named.has(id)) cell.role = isSuspect ? 'suspect' : 'culprit';
+    cell.seen = SEEN.find((seen) => observationsOf(id).some((one) => one.seen === seen));
+    if (named.has(id)) cell.role = ROLES[verdict.kind];
     else if (id === verdict.merge) cell.role = 'merge';
     return cell;
   });
-  if (cells.length > ROW_CELLS) cells = fold(cells, (cell) => cell.state === 'untested');
-  if (cells.length > 2 * ROW_CELLS) cells = fold(cells, (cell) => cell.role !== 'culprit');
-  return cells.map(({ id, ...cell }) => ({ ...cell, commit: describeCommit(axis.source, id) }));
+  if (cells.length > ROW_CELLS)
+    cells = fold(cells, (cell) => cell.state === 'untested' && !cell.seen);
+  if (cells.length > 2 * ROW_CELLS)
+    cells = fold(cells, (cell) => cell.role !== 'culprit' && cell.role !== 'first-seen');
+  return cells.map(({ id, ...cell }) => ({ ...cell, commit: describeCommit(source, id) }));
 }
 
 export function cellStateOf(point: Point, running?: ReadonlySet<string>): CellState {
@@ -45,7 +55,13 @@ function fold(cells: Cell[], mayFold: (cell: Cell) => boolean): Cell[] {
   const folded: Cell[] = [];
   for (const cell of cells) {
     const last = folded.at(-1);
-    if (last && mayFold(cell) && last.state === cell.state && last.role === cell.role) {
+    if (
+      last &&
+      mayFold(cell) &&
+      last.state === cell.state &&
+      last.role === cell.role &&
+      last.seen === cell.seen
+    ) {
       folded[folded.length - 1] = { ...cell, count: last.count + cell.count };
     } else folded.push(cell);
   }

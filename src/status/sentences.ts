@@ -31,6 +31,7 @@ export const PURPOSE_WORDS: Record<BuildStatus['purpose'], string> = {
   control: 'a check of the environment',
   request: 'a rebuild on request',
   dependency: 'a dependency',
+  flake: 'a step of the search for a flake',
 };
 
 const LIMIT_WORDS: Record<Limit, string> = {
@@ -40,6 +41,8 @@ const LIMIT_WORDS: Record<Limit, string> = {
   root: 'The search went back as far as the history goes.',
   ignored: 'The search went back as far as an ignored commit.',
   'search-limit': 'The search went back as far as searchLimit allows.',
+  'not-searched': '',
+  download: '',
 };
 
 export const shortId = (id: string) => id.slice(0, 7);
@@ -79,7 +82,7 @@ export function commitSentence({
 }
 
 /** The verdict in a few words, without a full stop. */
-export function verdictHeadline({ kind, commits, module }: VerdictStatus): string {
+export function verdictHeadline({ kind, commits, module, limit }: VerdictStatus): string {
   const place = module ? ` in ${module}` : '';
   const named = `${shortId(commits[0]?.id ?? '')}${place}`;
   switch (kind) {
@@ -88,6 +91,7 @@ export function verdictHeadline({ kind, commits, module }: VerdictStatus): strin
     case 'compound':
       return `Broken or uncovered by ${named}`;
     case 'range':
+      if (limit === 'not-searched') return 'Not searched, as an old tag';
       return commits.length === 1
         ? `Probably broken by ${named}`
         : `Broken by one of ${counted(commits.length, 'commit')}${place}`;
@@ -96,9 +100,11 @@ export function verdictHeadline({ kind, commits, module }: VerdictStatus): strin
     case 'flaky':
       return 'Flaky: the tip both passes and fails';
     case 'environment':
-      return 'The environment is broken, not a commit';
+      return limit === 'download' ? 'A download failed' : 'The environment is broken, not a commit';
     case 'never-passed':
       return `No passing commit was found${place}`;
+    case 'no-change':
+      return 'The two ends do not differ';
   }
 }
 
@@ -131,32 +137,63 @@ function reasonFor({
   control,
   buildsLeft,
   module,
+  limit,
 }: VerdictStatus): string {
   switch (kind) {
     case 'culprit':
       return module
-        ? `The build fails against this commit of ${module}, and passes against its parent.`
-        : 'This commit fails and its parent passes.';
+        ? `It fails against this commit of ${module}, and not against its parent.`
+        : 'It fails in this commit, and not in its parent.';
     case 'compound': {
       const since = redSince ? ` Builds have failed since ${shortId(redSince.id)}.` : '';
       return `This failure first shows here, but the parent failed in another way.${since}`;
     }
     case 'range':
-      return 'The search could not narrow it down further.';
+      return limit === 'not-searched'
+        ? 'It was built, and no more.'
+        : 'The search could not narrow it down further.';
     case 'searching': {
       const suspects =
         commits.length > 0 ? `${counted(commits.length, 'suspect')}; about` : 'About';
-      return `${suspects} ${counted(Math.max(1, Math.round(buildsLeft)), 'build')} to go.`;
+      const likeliest = commits[0] ? ` The likeliest is ${commitSentence(commits[0])}.` : '';
+      return `${suspects} ${counted(Math.max(1, Math.round(buildsLeft)), 'build')} to go.${likeliest}`;
     }
     case 'flaky':
       return 'The same commit gave both results, so nobody is blamed.';
     case 'environment': {
+      if (limit === 'download') return "That is seldom a commit's fault, so nobody is blamed.";
       const commit = control ? shortId(control.id) : 'A commit';
-      return `${commit} passed before and now fails the same way. Look for a change on the host.`;
+      return `${commit} passed before and now fails the same way.`;
     }
     case 'never-passed':
+    case 'no-change':
       return 'Nobody is blamed.';
   }
+}
+
+/** What the reader can do about a verdict that names nobody; empty where there is nothing to do. */
+export function nextStep({ kind, limit, control, commits }: VerdictStatus): string {
+  if (limit === 'download')
+    return 'It is tried again on each push and at growing intervals, and searched for after a day. Check the network, and the address.';
+  if (kind === 'environment') {
+    const commit = control ? shortId(control.id) : 'REV';
+    return `Look for a change on the host: its tools, disk or network. Once that is mended, "firstbad rebuild ${commit}" checks at once.`;
+  }
+  if (limit === 'not-searched')
+    return 'To have old tags searched, set "searchOldTags: true"; for one, run "firstbad bisect --bad TAG".';
+  if (kind === 'never-passed') {
+    const further =
+      limit === 'ignored'
+        ? 'remove the mark from out/ignore'
+        : 'run "firstbad build REV" on a commit that you know to be good';
+    return `Check that build.sh works in a fresh clone. If it does, ${limit === 'search-limit' ? 'raise searchLimit, or ' : ''}${further}.`;
+  }
+  if (kind !== 'range') return '';
+  if (limit === 'budget')
+    return 'Raise "budget" in firstbad.yaml; or, if the failure comes and goes, run "firstbad bisect".';
+  return limit === 'untestable'
+    ? 'Read these commits, or make build.sh able to test them and delete them from out/skip.'
+    : `Read ${commits.length === 1 ? 'this commit' : 'these commits'}, or try them on top of a good one with "firstbad try --pick".`;
 }
 
 /** Rounded down, so that it never claims more than is known. */

@@ -1,8 +1,16 @@
 // status.json. Each field is picked by name, so that nothing private in the model can slip out.
 import { onlyInherits } from './sentences.ts';
-import type { CommitInfo, RefStatus, ResultStatus, Status, VerdictStatus } from './status.ts';
+import type {
+  Cause,
+  CommitInfo,
+  RefStatus,
+  ResultStatus,
+  Status,
+  VerdictStatus,
+} from './status.ts';
 
 const FORMAT = 1;
+const SUSPECTS_OF_FAILURE = 10;
 
 export const isoTime = (time: number) => new Date(time).toISOString();
 
@@ -23,6 +31,11 @@ export function renderStatusJson(status: Status): string {
       count,
       retryAt: isoTime(retryAt),
     })),
+    notices: status.notices,
+    flakeOrigins: status.flakeOrigins.map(({ target, test, verdict, before, after }) => {
+      const [module, variant] = target.split('/');
+      return { module, variant, test, verdict: verdictJson(verdict), before, after };
+    }),
     refs: status.refs.map(refJson),
   };
   return `${JSON.stringify(json, undefined, 2)}\n`;
@@ -39,6 +52,15 @@ function refJson(ref: RefStatus) {
     module,
     variant,
     verdict: ref.verdict ? verdictJson(ref.verdict) : null,
+    failures: ref.causes.flatMap(failuresJson),
+    shifts: ref.shifts.map(({ metric, unit, before, after, verdict }) => ({
+      metric,
+      unit,
+      before,
+      after,
+      verdict: verdictJson(verdict),
+    })),
+    fixedBy: ref.fixedBy?.id,
     flaky,
     blockedBy,
     ...whose(tip),
@@ -46,6 +68,13 @@ function refJson(ref: RefStatus) {
     page,
     badge,
   };
+}
+
+function failuresJson({ verdict, failures, inherited }: Cause) {
+  const json = verdictJson(verdict);
+  // Each of thousands of failures repeats its verdict.
+  if (verdict.kind === 'searching') json.commits = json.commits.slice(0, SUSPECTS_OF_FAILURE);
+  return failures.map(({ id, kind, message }) => ({ id, kind, message, verdict: json, inherited }));
 }
 
 function verdictJson(verdict: VerdictStatus) {

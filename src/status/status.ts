@@ -3,6 +3,7 @@
 import type { ErrorLine } from '../logs/analysis.ts';
 import type { Failure } from '../logs/failure.ts';
 import type { Outcome } from '../results/attempt.ts';
+import type { Observation } from '../search/evidence.ts';
 import type { Limit, VerdictKind } from '../search/finding.ts';
 import type { OpenTrouble, RunningBuild } from './activity.ts';
 
@@ -21,6 +22,9 @@ export interface Status {
   summary: Record<ShownState, number>;
   building: BuildStatus[];
   troubles: OpenTrouble[];
+  /** What the home's owner should mend, though nothing is held up: whole sentences. */
+  notices: string[];
+  flakeOrigins: FlakeOrigin[];
   /** Newest first. */
   latest: LatestResult[];
   /** Newest first. */
@@ -137,6 +141,18 @@ export interface Cause {
   inherited?: boolean;
 }
 
+/** The search for the commit that made a test flaky. */
+export interface FlakeOrigin {
+  target: string;
+  /** The failure's id. */
+  test: string;
+  /** `no-change`: it flakes as far back as was looked. */
+  verdict: VerdictStatus;
+  /** Builds and retests before the verdict's first commit, and from it on. */
+  before: { runs: number; failed: number };
+  after: { runs: number; failed: number };
+}
+
 export interface ShiftStatus {
   metric: string;
   unit?: string;
@@ -165,7 +181,10 @@ export interface StripCell {
   /** How many commits of that state it stands for; `commit` is the newest of them. */
   count: number;
   commit: CommitInfo;
-  role?: 'culprit' | 'merge' | 'suspect';
+  /** What its builds and retests showed of the break's failures, where `state` is of whole builds. */
+  seen?: Observation['seen'];
+  /** `first-seen` is the commit of a `compound`. While searching, `suspect` is the likeliest. */
+  role?: 'culprit' | 'first-seen' | 'merge' | 'suspect';
   page?: string;
 }
 

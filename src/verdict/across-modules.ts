@@ -1,44 +1,50 @@
 // Finds out whose history to search, when a module that has dependencies fails.
 import type { Pins } from '../results/build-record.ts';
+import { placeOf } from '../results/sequence.ts';
+import { has } from '../search/observations.ts';
+import { countingAttempts, failingAttempts, isSkipped } from './counting-attempts.ts';
 import { cannotBeBuilt } from './installed.ts';
 import type { Ledger } from './inventory.ts';
-import { type Inquiry, searchAlong } from './search-along.ts';
-import { currentFailures, isSkipped, sightingsAt } from './sightings.ts';
-import { type Axis, type Explanation, keyOf, ownAxis, type Point, pointAt } from './standing.ts';
+import { observeBuilds } from './observe-builds.ts';
+import { type Asked, searchAlong } from './search-along.ts';
+import { type Commits, type Found, keyOf, ownCommits, type Point, pointAt } from './standing.ts';
 
-export function searchAcrossModules(tip: Point, inquiry: Inquiry): Explanation {
-  const searchOwn = () => searchAlong(ownAxis(tip), tip.commit, inquiry);
-  const { line, pass } = walkToLastPass(tip, inquiry.settings.searchLimit);
-  if (!pass || pass.id === pointAt(tip.ledger, pass.commit, tip.pins).id) return searchOwn();
+export function searchAcrossModules(tip: Point, asked: Asked): Found {
+  const searchOwn = () => searchAlong(ownCommits(tip), tip.commit, asked);
+  const { line, free } = walkToLastFree(tip, asked);
+  if (!free || free.id === pointAt(tip.ledger, free.commit, tip.pins).id) return searchOwn();
 
-  // Both sides may have moved. The commit that last passed, against today's dependencies, tells.
-  const held = pointAt(tip.ledger, pass.commit, tip.pins);
-  const outcome = outcomeAt(held, inquiry);
-  if (outcome === 'fail') return searchDependencies(held, pass.pins, inquiry);
-  if (outcome === 'untried') return stillDeciding(tip, line, held, inquiry);
+  // Both sides may have moved. The commit that was last free, against today's dependencies, tells.
+  const held = pointAt(tip.ledger, free.commit, tip.pins);
+  const outcome = outcomeAt(held, asked);
+  if (outcome === 'shows') return searchDependencies(held, free.pins, asked);
+  if (outcome === 'untried') return stillDeciding(tip, line, held, asked);
   // It cannot tell, perhaps for having been adapted since. Try the tip against the old ones.
-  const mirrored = pointAt(tip.ledger, tip.commit, pass.pins);
-  return outcomeAt(mirrored, inquiry) === 'untried'
-    ? stillDeciding(tip, line, mirrored, inquiry)
+  const mirrored = pointAt(tip.ledger, tip.commit, free.pins);
+  return outcomeAt(mirrored, asked) === 'untried'
+    ? stillDeciding(tip, line, mirrored, asked)
     : searchOwn();
 }
 
-/** The nearest commit that ever passed, against the dependencies that are most like today's. */
-function walkToLastPass({ ledger, commit: tip, pins }: Point, limit: number) {
+/** The nearest commit that was ever free of the failure, against the dependencies most like today's. */
+function walkToLastFree({ ledger, commit: tip, pins }: Point, { settings, sought }: Asked) {
   const line: string[] = [];
-  for (const { id: commit } of ledger.source.history.line(tip, limit)) {
+  for (const { id: commit } of ledger.source.history.line(tip, settings.searchLimit)) {
     if (ledger.store.isIgnored(commit)) break;
     line.unshift(commit);
-    const passes = ledger.store.idsOf(commit).flatMap((id) => {
-      const recorded = ledger.store.get(id)?.attempts.findLast((one) => one.outcome === 'pass');
-      const then = id === pointAt(ledger, commit, pins).id ? pins : recorded?.record?.dependencies;
+    const candidates = ledger.store.idsOf(commit).flatMap((id) => {
+      const point = { ledger, commit, pins, id };
+      const free = countingAttempts(point).findLast(
+        (one) => sought.inAttempt(point, one) === 'absent',
+      );
+      const then = id === pointAt(ledger, commit, pins).id ? pins : free?.record?.dependencies;
       const isAlike = then && Object.keys(then).sort().join() === Object.keys(pins).sort().join();
-      return recorded && isAlike
-        ? [{ pins: then, at: recorded.endedAt, moved: movedSince(then, pins).length }]
+      return free && isAlike
+        ? [{ pins: then, place: placeOf(free).end, moved: movedSince(then, pins).length }]
         : [];
     });
-    const [best] = passes.sort((a, b) => a.moved - b.moved || b.at - a.at);
-    if (best) return { line, pass: pointAt(ledger, commit, best.pins) };
+    const [best] = candidates.sort((a, b) => a.moved - b.moved || b.place - a.place);
+    if (best) return { line, free: pointAt(ledger, commit, best.pins) };
   }
   return { line };
 }
@@ -47,36 +53,35 @@ function movedSince(then: Pins, now: Pins): string[] {
   return Object.keys(now).filter((name) => then[name] !== now[name]);
 }
 
-function outcomeAt(point: Point, { failure }: Inquiry): 'untried' | 'fail' | 'unclear' {
-  const sightings = sightingsAt(point, failure);
-  if (sightings.some((one) => one.outcome === 'fail') && currentFailures(point).length > 0)
-    return 'fail';
-  const isTried =
-    currentFailures(point).length > 0 || sightings.some((one) => one.outcome === 'pass');
+function outcomeAt(point: Point, { sought }: Asked): 'untried' | 'shows' | 'unclear' {
+  const observations = observeBuilds(point, sought, true);
+  const hasFailed = failingAttempts(point).length > 0;
+  if (has(observations, 'shows') && hasFailed) return 'shows';
+  const isTried = hasFailed || has(observations, 'absent');
   return isTried || isSkipped(point) || cannotBeBuilt(point) ? 'unclear' : 'untried';
 }
 
 /**
- * Moves one dependency at a time from the pins that passed. One that passes alone becomes the last
- * pass, and so drops out of those that moved.
+ * Moves one dependency at a time from the pins that were free. One that is free alone becomes the
+ * last such build, and so drops out of those that moved.
  */
-function searchDependencies(held: Point, passed: Pins, inquiry: Inquiry): Explanation {
-  const steps = movedSince(passed, held.pins).map((name) => {
-    const axis = dependencyAxis({ ...held, pins: passed }, name);
+function searchDependencies(held: Point, free: Pins, asked: Asked): Found {
+  const steps = movedSince(free, held.pins).map((name) => {
+    const commits = commitsOfDependency({ ...held, pins: free }, name);
     const tip = held.pins[name] as string;
-    return { name, axis, tip, outcome: outcomeAt(axis.pointOf(tip), inquiry) };
+    return { name, commits, tip, outcome: outcomeAt(commits.pointOf(tip), asked) };
   });
-  const failing = steps.find((step) => step.outcome === 'fail');
-  if (failing) return searchAlong(failing.axis, failing.tip, inquiry);
+  const failing = steps.find((step) => step.outcome === 'shows');
+  if (failing) return searchAlong(failing.commits, failing.tip, asked);
   const untried = steps.find((step) => step.outcome === 'untried');
   if (untried)
-    return stillDeciding(held, [held.commit], untried.axis.pointOf(untried.tip), inquiry);
+    return stillDeciding(held, [held.commit], untried.commits.pointOf(untried.tip), asked);
   // They only build together: search the one nearest to the module, with the others as they are today.
   const { name, tip } = steps.at(-1) as (typeof steps)[number];
-  return searchAlong(dependencyAxis(held, name), tip, inquiry);
+  return searchAlong(commitsOfDependency(held, name), tip, asked);
 }
 
-function dependencyAxis({ ledger, commit, pins }: Point, name: string): Axis {
+function commitsOfDependency({ ledger, commit, pins }: Point, name: string): Commits {
   const { source } = ledger.dependencies.find((one) => one.target.module.name === name) as Ledger;
   return { source, pointOf: (moved) => pointAt(ledger, commit, { ...pins, [name]: moved }) };
 }
@@ -85,18 +90,24 @@ function stillDeciding(
   tip: Point,
   line: string[],
   probe: Point,
-  { running }: Inquiry,
-): Explanation {
-  const own = ownAxis(tip);
+  { running, sought }: Asked,
+): Found {
+  const own = ownCommits(tip);
+  const pointOf = (commit: string) => (commit === probe.commit ? probe : own.pointOf(commit));
   const isRunning = running.has(keyOf(probe));
   return {
-    axis: { ...own, pointOf: (commit) => (commit === probe.commit ? probe : own.pointOf(commit)) },
+    source: own.source,
+    pointOf,
     verdict: { kind: 'searching', commits: line.slice(1).reverse(), confidence: 0 },
     probes: isRunning ? [] : [probe.commit],
     awaited: isRunning ? [probe.commit] : [],
+    wants: [{ ...probe, purpose: 'probe', soughtIds: [...sought.ids] }],
     // This one, and a search with its confirmations.
-    buildsLeft: Math.ceil(Math.log2(line.length)) + 5,
+    buildsLeft: Math.ceil(Math.log2(line.length)) + 3,
     line,
-    firstSeen: currentFailures(tip)[0]?.endedAt ?? Date.now(),
+    failures: sought.failures,
+    observationsOf: (commit) => observeBuilds(pointOf(commit), sought, true),
+    firstSeen: { id: tip.commit, end: Infinity },
+    firstSeenAt: failingAttempts(tip)[0]?.endedAt ?? 0,
   };
 }

@@ -1,86 +1,103 @@
-// While the environment is broken, one commit that passed before, the control, is tried now and
-// then. Its next pass ends the spell.
+// While the environment is broken, one commit, the control, is tried now and then: one that was free
+// of the failure before, or the tip whose download failed. The spell ends when it is free again.
 import { DAY, MINUTE } from '../config/quantities.ts';
-import { compareFailures } from '../logs/signature.ts';
 import { type Attempt, trailingFailures } from '../results/attempt.ts';
+import { placeOf } from '../results/sequence.ts';
 import { amendAttempts } from '../results/write-result.ts';
+import { sinceLastAbsent } from '../search/observations.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
-import { isUnderSetup } from './sightings.ts';
-import { keyOf, type Point, type Standing } from './standing.ts';
+import { failuresOf, isUnderSetup } from './counting-attempts.ts';
+import { failuresAt, observe } from './failures-at.ts';
+import { type Found, keyOf, type Point, pointOfResult, type Standing } from './standing.ts';
 
 // An outage of minutes costs a build or two; one of a year, a build a day.
 const FIRST_WAIT_MS = 5 * MINUTE;
 const LONGEST_WAIT_MS = DAY;
 
-function controlOf({ explanation }: Standing): Point | undefined {
-  return explanation?.control ? explanation.axis.pointOf(explanation.control) : undefined;
+function spellsOf({ found, byFailure }: Standing): { found: Found; control: Point }[] {
+  if (!found) return [];
+  return [...new Set([found, ...byFailure])].flatMap((one) =>
+    one.verdict.control ? { found: one, control: one.pointOf(one.verdict.control) } : [],
+  );
 }
 
 /** Gives each of one target's standings that is in a bad spell its next try of the control. */
 export function scheduleControls(standings: Standing[]): void {
-  const inSpell = standings.filter((one) => one.explanation?.control);
-  if (inSpell.length === 0) return;
-  const lastPush = standings
-    .filter((one) => one.isFresh || one.ref.kind === 'branch')
-    .reduce((latest, one) => Math.max(latest, firstBuildOf(one)), 0);
-  for (const standing of inSpell) {
-    const control = controlOf(standing) as Point;
-    const dueAt = controlDueAt(control, lastPush);
-    if (dueAt <= Date.now()) standing.wants = [{ ...control, purpose: 'control' }];
-    else standing.dueAt = dueAt;
+  let lastPush: number | undefined;
+  for (const standing of standings) {
+    for (const { found, control } of spellsOf(standing)) {
+      lastPush ??= Math.max(...standings.map(pushOf));
+      const dueAt = controlDueAt(found, control, lastPush);
+      if (dueAt <= Date.now()) standing.wants.unshift({ ...control, purpose: 'control' });
+      else standing.dueAt = Math.min(dueAt, standing.dueAt ?? dueAt);
+    }
   }
 }
 
-function firstBuildOf({ tip }: Standing): number {
-  const [first] = tip.ledger.store.get(tip.id)?.attempts ?? [];
-  // A file dated in the future would keep the control due for ever.
-  return first && first.startedAt <= Date.now() ? first.startedAt : 0;
+/** The place of a new tip's first build. One whose download failed was a try in itself. */
+function pushOf({ tip, ref, isFresh }: Standing): number {
+  const [first] =
+    isFresh || ref.kind === 'branch' ? (tip.ledger.store.get(tip.id)?.attempts ?? []) : [];
+  const isNews = first && !failuresAt(tip, first).some(({ kind }) => kind === 'download');
+  return isNews ? placeOf(first).end : -Infinity;
 }
 
-function controlDueAt({ ledger, id }: Point, lastPush: number): number {
-  const attempts = ledger.store.get(id)?.attempts ?? [];
-  const last = attempts.at(-1);
-  if (!last || !isUnderSetup(last, ledger.recipe) || last.startedAt < lastPush) return 0;
-  const sincePass = attempts.length - 1 - attempts.findLastIndex((one) => one.outcome === 'pass');
-  const wait = FIRST_WAIT_MS * 2 ** Math.max(0, sincePass - CONTROL_FAILURES);
-  return last.endedAt + Math.min(wait, LONGEST_WAIT_MS);
+function controlDueAt(found: Found, { ledger, id }: Point, lastPush: number): number {
+  const last = ledger.store.get(id)?.attempts.at(-1);
+  if (!last || !isUnderSetup(last, ledger.recipe) || placeOf(last).end < lastPush) return 0;
+  // The clock was set back since.
+  if (last.endedAt > Date.now()) return 0;
+  const tries = sinceLastAbsent(found.observationsOf(found.verdict.control as string)).length;
+  const prompt = found.verdict.limit === 'download' ? 1 : CONTROL_FAILURES;
+  return last.endedAt + Math.min(FIRST_WAIT_MS * 2 ** Math.max(0, tries - prompt), LONGEST_WAIT_MS);
 }
 
 /**
- * Call before a pass of `point` is recorded. If it ends a bad spell, the spell's failures are
+ * Call when an attempt has been recorded. If it ends a bad spell, the spell's failures are
  * discounted, which makes the failing tips due again.
  */
-export function endBadSpell(point: Point, standings: readonly Standing[]): void {
-  const { store } = point.ledger;
-  const result = store.get(point.id);
-  const trailing = result ? trailingFailures(result) : [];
-  const [failure] = trailing;
-  const spells = standings.filter((standing) => {
-    const control = controlOf(standing);
-    return control && [control, standing.tip].some((one) => keyOf(one) === keyOf(point));
-  });
-  const wasControl = result?.state === 'pass' && trailing.length >= CONTROL_FAILURES;
-  if (!failure || (spells.length === 0 && !wasControl)) return;
-
-  const since = Math.min(
-    failure.endedAt,
-    ...spells.flatMap((one) => one.explanation?.firstSeen ?? []),
+export function endBadSpell(point: Point, attempt: Attempt, standings: readonly Standing[]): void {
+  const { ledger } = point;
+  const { store } = ledger;
+  const spells = standings.flatMap((standing) =>
+    spellsOf(standing)
+      .filter(({ control }) => [control, standing.tip].some((one) => keyOf(one) === keyOf(point)))
+      .filter(({ found }) =>
+        found.failures.some((one) => observe(point, attempt, one) === 'absent'),
+      )
+      .map(({ found }) => ({ found, tip: standing.tip })),
   );
-  const isOfSpell = (attempt: Attempt) =>
-    attempt.outcome === 'fail' &&
-    !attempt.discounted &&
-    attempt.endedAt >= since &&
-    (trailing.includes(attempt) ||
-      compareFailures(failure.analysis.signature, attempt.analysis.signature) !== 'different');
-  const tips = new Set(spells.map((one) => one.tip.id));
+  const earlier = store.get(point.id)?.attempts.filter((one) => one.number < attempt.number) ?? [];
+  const trailing = attempt.outcome === 'pass' ? trailingFailures({ attempts: earlier }) : [];
+  const wasControl =
+    trailing.length >= CONTROL_FAILURES && earlier.some(({ outcome }) => outcome === 'pass');
+  if (spells.length === 0 && !wasControl) return;
+
+  const failures = [
+    ...spells.flatMap(({ found }) => found.failures),
+    ...failuresOf(point, trailing),
+  ];
+  const since = Math.min(
+    ...trailing.map((one) => placeOf(one).end),
+    ...spells.map(({ found }) => found.firstSeen?.end ?? Infinity),
+  );
+  store.retests.dropSince(since);
+  const tips = new Set(spells.map(({ tip }) => tip.id));
   for (const id of store.ids()) {
-    const each = store.get(id);
-    // A tip that was put down to the environment is tried again, whenever it first failed.
-    const isDropped = (attempt: Attempt) =>
-      isOfSpell(attempt) || (tips.has(id) && each?.state === 'fail');
-    if (!each?.attempts.some(isDropped)) continue;
-    amendAttempts(store, each, (attempt) =>
-      isDropped(attempt) ? { ...attempt, discounted: true } : attempt,
+    const result = store.get(id);
+    const at = pointOfResult(ledger, id);
+    const isOfSpell = (one: Attempt) =>
+      trailing.includes(one) ||
+      // A tip that was put down to the environment is tried again, whenever it first failed.
+      (tips.has(id) && result?.state === 'fail') ||
+      (placeOf(one).end >= since &&
+        failures.some((failure) => observe(at, one, failure) === 'shows'));
+    const dropped = result?.attempts.filter(
+      (one) => one.outcome === 'fail' && !one.discounted && one !== attempt && isOfSpell(one),
+    );
+    if (!result || !dropped?.length) continue;
+    amendAttempts(store, result, (one) =>
+      dropped.includes(one) ? { ...one, discounted: true } : one,
     );
   }
 }

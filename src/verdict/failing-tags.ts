@@ -1,10 +1,13 @@
 // Hundreds of old tags may fail alike, as under a newer compiler. Each would search all the history
 // behind it and come to the same end, so the later ones of such a run share an early one's verdict.
 import type { Ref } from '../git/list-refs.ts';
-import { compareFailures } from '../logs/signature.ts';
+import { digest } from '../host/digest.ts';
+import type { Result } from '../results/attempt.ts';
+import { settled } from '../search/finding.ts';
+import { failingAttempts, failuresOf } from './counting-attempts.ts';
 import type { Ledger } from './inventory.ts';
-import { currentFailures, failureOf } from './sightings.ts';
-import { type Explanation, pointAt } from './standing.ts';
+import type { Verdicts } from './judge-tips.ts';
+import { type Found, type Point, pointAt } from './standing.ts';
 
 // So many tags at the start of a run have searches of their own: a few alike may be chance.
 const OWN_SEARCHES = 3;
@@ -16,7 +19,7 @@ export function leadersOfRuns(ledger: Ledger, oldTags: readonly Ref[]): Map<stri
   const leaders = new Map<string, string>();
   const tips = oldTags.map((tag) => tag.tip).filter((tip) => ledger.store.stateOf(tip) === 'fail');
   if (tips.length <= OWN_SEARCHES) return leaders;
-  const failing = new Set(tips.filter((tip) => currentFailures(pointAt(ledger, tip)).length > 0));
+  const failing = new Set(tips.filter((tip) => failingAttempts(pointAt(ledger, tip)).length > 0));
   const places = new Map<string, number>();
   for (const start of failing) {
     const run: string[] = [];
@@ -35,25 +38,50 @@ export function leadersOfRuns(ledger: Ledger, oldTags: readonly Ref[]): Map<stri
   return leaders;
 }
 
-/** The nearest of `tips` behind this one, unless a pass or another failure comes first. */
+/** The nearest of `tips` behind this one, unless a pass or other failures come first. */
 function previousInRun(ledger: Ledger, tip: string, tips: ReadonlySet<string>): string | undefined {
   const { store, source } = ledger;
-  const signatureAt = (id: string) => failureOf(currentFailures(pointAt(ledger, id))).signature;
+  const idsAt = (commit: string) => idsOfFailures(pointAt(ledger, commit));
   const parentOf = (id: string) => source.history.commit(id)?.parents[0];
-  const today = signatureAt(tip);
+  const today = idsAt(tip);
   for (let id = parentOf(tip); id && !store.isIgnored(id); id = parentOf(id)) {
     const state = store.stateOf(id);
-    if (state === 'pass') break;
-    if (state === 'fail' && compareFailures(today, signatureAt(id)) === 'different') break;
+    if (state === 'pass' || (state === 'fail' && ![today, ''].includes(idsAt(id)))) break;
     if (tips.has(id)) return id;
   }
   return undefined;
 }
 
-/** A leader's explanation, as a later tag of its run has it. */
-export function shared(explanation: Explanation): Explanation {
-  const { verdict } = explanation;
-  if (verdict.kind !== 'searching') return explanation;
-  const commits = verdict.commits.slice(0, SHARED_SUSPECTS);
-  return { ...explanation, verdict: { ...verdict, commits } };
+/** Runs are worked out in every round, and the store makes a new `Result` of every change. */
+const knownIds = new WeakMap<Result, { setup: string; ids: string }>();
+
+function idsOfFailures(point: Point): string {
+  const { store, source, recipe } = point.ledger;
+  const result = store.get(point.id) as Result;
+  const known = knownIds.get(result);
+  if (known?.setup === recipe.setup) return known.ids;
+  const { misses } = source.history;
+  const all = failuresOf(point).map(({ id }) => id);
+  const ids = all.length === 0 ? '' : digest(all.sort());
+  if (source.history.misses === misses) knownIds.set(result, { setup: recipe.setup, ids });
+  return ids;
+}
+
+/** A leader's verdicts, as a later tag of its run has them. */
+export function shared(verdicts: Verdicts): Verdicts {
+  return whileSearching(verdicts, (found) => ({
+    ...found,
+    verdict: { ...found.verdict, commits: found.verdict.commits.slice(0, SHARED_SUSPECTS) },
+  }));
+}
+
+/** Only what is known without a further build. */
+export function unsearched(verdicts: Verdicts): Verdicts {
+  const step = settled({ kind: 'range', commits: [], confidence: 0, limit: 'not-searched' });
+  return whileSearching(verdicts, (found) => ({ ...found, ...step, wants: [] }));
+}
+
+function whileSearching({ found, byFailure }: Verdicts, change: (found: Found) => Found): Verdicts {
+  const changed = (one: Found) => (one.verdict.kind === 'searching' ? change(one) : one);
+  return { found: found && changed(found), byFailure: byFailure.map(changed) };
 }

@@ -6,8 +6,8 @@ import { unlessMissing } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import { trailingFailures } from '../results/attempt.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
+import { isUnderSetup } from './counting-attempts.ts';
 import type { Inventory, Ledger } from './inventory.ts';
-import { isUnderSetup } from './sightings.ts';
 import { type Point, pointAt } from './standing.ts';
 
 // A search's worth of builds, and then some.

@@ -38,10 +38,16 @@ export async function chooseToPrune(
 async function keysInUse(inventory: Inventory, standings: Standing[]): Promise<Set<string>> {
   const branches = standings.filter((standing) => standing.ref.kind === 'branch');
   const passes = [...(await latestPasses(inventory, branches))];
-  const named = standings.flatMap(({ explanation }) => {
-    const [commit, another] = explanation?.verdict.commits ?? [];
-    return explanation && commit && !another ? [explanation.axis.pointOf(commit)] : [];
-  });
+  const named = standings
+    .flatMap(({ byFailure }) => byFailure)
+    .flatMap(
+      ({
+        verdict: {
+          commits: [commit, another],
+        },
+        pointOf,
+      }) => (commit && !another ? pointOf(commit) : []),
+    );
   const latest = passes.map(([{ tip }, { id }]) => ({ ledger: tip.ledger, id }));
   return new Set([...branches.map((standing) => standing.tip), ...latest, ...named].map(keyOf));
 }

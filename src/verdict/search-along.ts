@@ -1,68 +1,106 @@
-import type { Settings } from '../config/schema.ts';
-import type { Attempt } from '../results/attempt.ts';
-import type { SearchOptions } from '../search/evidence.ts';
-import type { Finding } from '../search/finding.ts';
-import { investigate } from '../search/investigate.ts';
-import { type Circumstances, evidenceAlong } from './evidence.ts';
-import { evidenceAt, type Failure, isPristine, isSkipped, isUnderSetup } from './sightings.ts';
-import { type Axis, type Explanation, keyOf } from './standing.ts';
+import { canRetest } from '../build/recipe.ts';
+import { idsThatFit } from '../build/retest.ts';
+import type { Evidence } from '../search/evidence.ts';
+import { type Finding, namesOneCommit, waitingFor } from '../search/finding.ts';
+import { type Question, type Search, watchesHost } from '../search/question.ts';
+import { searchFrom } from '../search/search.ts';
+import { countingAttempts, isPristine, isUnderSetup } from './counting-attempts.ts';
+import { type Observed, observeBuilds } from './observe-builds.ts';
+import { findDisagreement, refusesRetest } from './retest-trust.ts';
+import { remembered, showHistory } from './show-history.ts';
+import type { Sought } from './sought.ts';
+import type { Commits, Found, Point, Round, Want } from './standing.ts';
 
-/** One failure being looked into. */
-export interface Inquiry extends Circumstances {
-  failure: Failure;
-  settings: Settings;
+// More files than these say nothing about which commit to suspect.
+const HINT_FILES = 40;
+
+/** What one search is asked. */
+export interface Asked extends Round {
+  sought: Sought;
+  question: Question;
 }
 
-/** Runs the search from `tip` along an axis. */
-export function searchAlong(axis: Axis, tip: string, inquiry: Inquiry): Explanation {
-  const { confirm, confidence, budget, searchLimit: limit } = inquiry.settings;
-  const flakeHistory = flakeHistoryAt(axis, tip, limit);
-  const options = { confirm, confidence, budget, limit, flakeHistory, slots: inquiry.slots };
-  const search = (failure: Failure) =>
-    investigate(tip, evidenceAlong(axis, failure, inquiry), options);
-  const isOfOtherSetup = (commit: string) => {
-    const point = axis.pointOf(commit);
-    return evidenceAt(point).some((attempt) => !isUnderSetup(attempt, point.ledger.recipe));
+/** Runs the search from `tip`. `more` overrides parts of it. */
+export function searchAlong(
+  commits: Commits,
+  tip: string,
+  asked: Asked,
+  more: Partial<Pick<Search, 'budget'> & Pick<Evidence, 'isBase'>> & {
+    cannotTry?: Evidence['isUntestable'];
+  } = {},
+): Found {
+  const { settings, sought, question, slots } = asked;
+  const { confidence, searchLimit: limit } = settings;
+  const { budget = settings.budget, isBase, cannotTry } = more;
+  const files = () =>
+    [...new Set(sought.failures.flatMap((one) => one.files))].slice(0, HINT_FILES);
+  const run = (acrossSetups: boolean) => {
+    const observationsOf = remembered((commit) =>
+      observeBuilds(commits.pointOf(commit), sought, acrossSetups),
+    );
+    const shown = showHistory(commits, observationsOf, asked, files);
+    const isUntestable = (commit: string) =>
+      shown.isUntestable(commit) || Boolean(cannotTry?.(commit));
+    const evidence = { ...shown, isBase, isUntestable };
+    const search = { evidence, question, confidence, budget, limit, slots };
+    return { search, observationsOf, finding: searchFrom(tip, search) };
   };
-  let finding = search(inquiry.failure);
+  const isOfOtherSetup = (commit: string) => {
+    const point = commits.pointOf(commit);
+    return countingAttempts(point).some((one) => !isUnderSetup(one, point.ledger.recipe));
+  };
+
+  let ran = run(true);
   // Nothing ever passed under the earlier script, so its failures may all be its own.
-  if (finding.verdict.kind === 'never-passed' && finding.line.some(isOfOtherSetup))
-    finding = search({ ...inquiry.failure, acrossSetups: false });
-  return { ...(confirm ? demandPristine(finding, axis, inquiry) : finding), axis };
-}
-
-/** The figures as of the first failure, so that what is learned later unsettles no verdict. */
-function flakeHistoryAt(axis: Axis, tip: string, limit: number): SearchOptions['flakeHistory'] {
-  let first: Attempt | undefined;
-  let commit: string | undefined = tip;
-  for (let steps = 0; commit && steps < limit; steps++) {
-    const attempts = evidenceAt(axis.pointOf(commit));
-    if (attempts.some((one) => one.outcome === 'pass')) break;
-    for (const one of attempts)
-      if (one.flakeHistory && !(first && first.endedAt <= one.endedAt)) first = one;
-    commit = axis.source.history.commit(commit)?.parents[0];
-  }
-  return first?.flakeHistory ?? { builds: 0, flakes: 0 };
-}
-
-/** Files kept from earlier builds can make or hide a failure, so nobody is named on their word. */
-function demandPristine(finding: Finding, axis: Axis, { running }: Inquiry): Finding {
-  const { kind, commits } = finding.verdict;
-  const [named] = commits;
-  if ((kind !== 'culprit' && kind !== 'compound') || !named) return finding;
-  const doubtful = [named, ...(axis.source.history.commit(named)?.parents ?? [])].filter(
-    (commit) => {
-      const attempts = evidenceAt(axis.pointOf(commit));
-      return attempts.length > 0 && !attempts.some(isPristine) && !isSkipped(axis.pointOf(commit));
-    },
-  );
-  if (doubtful.length === 0) return finding;
-  const isRunning = (commit: string) => running.has(keyOf(axis.pointOf(commit)));
+  if (ran.finding.verdict.kind === 'never-passed' && ran.finding.line.some(isOfOtherSetup))
+    ran = run(false);
+  const owed = question.guard === 'ends' ? [] : wholeBuildsOwed(ran.finding, commits, ran.search);
+  const finding = owed.length > 0 ? waitingFor(owed, ran.finding, ran.search) : ran.finding;
+  const mayRetest = owed.length === 0 && isRetestable(commits.pointOf(tip), sought);
+  const wantOf = (commit: string): Want => {
+    const point = commits.pointOf(commit);
+    const want = { ...point, purpose: 'probe' as const, soughtIds: [...sought.ids] };
+    if (!mayRetest || refusesRetest(point)) return want;
+    return { ...want, retest: { failures: sought.failures, own: sought.failures.length } };
+  };
   return {
     ...finding,
-    verdict: { ...finding.verdict, kind: 'searching' },
-    probes: doubtful.filter((commit) => !isRunning(commit)),
-    awaited: doubtful.filter(isRunning),
-    buildsLeft: doubtful.length,
+    ...commits,
+    failures: sought.failures,
+    observationsOf: ran.observationsOf,
+    firstSeenAt: firstSeenAt(finding, ran.observationsOf),
+    wants: [...finding.awaited, ...finding.probes].map(wantOf),
   };
+}
+
+export function firstSeenAt({ firstSeen }: Finding, of: (commit: string) => Observed[]): number {
+  const observations = firstSeen ? of(firstSeen.id) : [];
+  return (observations.find(({ end }) => end === firstSeen?.end) ?? observations[0])?.endedAt ?? 0;
+}
+
+/**
+ * Nobody is named on the word of retests, or of builds among kept files, which can make or hide a
+ * failure. These are the commits of a verdict that lack a better build.
+ */
+function wholeBuildsOwed({ verdict }: Finding, commits: Commits, search: Search): string[] {
+  const [named] = verdict.commits;
+  const { evidence, question } = search;
+  if (!namesOneCommit(verdict) || !named) return [];
+  return [named, ...evidence.parentsOf(named)].filter((commit) => {
+    const attempts = countingAttempts(commits.pointOf(commit));
+    const isWhole = watchesHost(question) ? attempts.some(isPristine) : attempts.length > 0;
+    return !isWhole && evidence.observationsOf(commit).length > 0 && !evidence.isUntestable(commit);
+  });
+}
+
+export function isRetestable(tip: Point, { failures, inRetest }: Sought): boolean {
+  const { ledger } = tip;
+  const last = countingAttempts(tip).at(-1);
+  if (!inRetest || !last || !canRetest(ledger.recipe, last)) return false;
+  // retest.sh knows nothing of the commands under `tests`.
+  const areTests = failures.every(
+    ({ kind, id }) => kind === 'test' && !Object.hasOwn(ledger.target.module.tests, id),
+  );
+  const ids = failures.map(({ id }) => id);
+  return areTests && idsThatFit(ids).length === ids.length && !findDisagreement(ledger);
 }

@@ -1,7 +1,10 @@
+import type { Settings } from '../config/schema.ts';
 import type { Ref } from '../git/list-refs.ts';
-import type { Outcome } from '../results/attempt.ts';
+import type { Failure } from '../logs/failure.ts';
+import type { Outcome, Purpose } from '../results/attempt.ts';
 import type { Pins } from '../results/build-record.ts';
 import { commitOf, resultId } from '../results/layout.ts';
+import type { Observation } from '../search/evidence.ts';
 import type { Finding } from '../search/finding.ts';
 import type { Ledger } from './inventory.ts';
 import type { Source } from './source.ts';
@@ -29,26 +32,54 @@ export function keyOf({ ledger, id }: Pick<Point, 'ledger' | 'id'>): string {
   return `${ledger.target.key}/${id}`;
 }
 
-/** The history that a search runs along: the target's own, or a dependency's with the rest held still. */
-export interface Axis {
-  /** Whose commits these are. */
+/** The commits that a search runs along: the target's own, or a dependency's with the rest held still. */
+export interface Commits {
   source: Source;
   /** What is built to try one of them. */
   pointOf(commit: string): Point;
 }
 
-export function ownAxis({ ledger, pins }: Point): Axis {
+export function ownCommits({ ledger, pins }: Point): Commits {
   return { source: ledger.source, pointOf: (commit) => pointAt(ledger, commit, pins) };
 }
 
-/** A finding, and how to read the commits in it. */
-export interface Explanation extends Finding {
-  axis: Axis;
+/** What a search goes by besides history and results. */
+export interface Round {
+  settings: Settings;
+  /** The keys of the points being built. */
+  running: ReadonlySet<string>;
+  /** How many probes each search may propose. */
+  slots: number;
+}
+
+/** A search's finding, with what it was for and how to read the commits in it. */
+export interface Found extends Finding, Commits {
+  failures: readonly Failure[];
+  /** When they were first seen, in milliseconds; 0 if unknown. */
+  firstSeenAt: number;
+  /** What each commit's builds showed of them. */
+  observationsOf(commit: string): readonly Observation[];
+  /** The builds behind `awaited` and `probes`, in that order. */
+  wants: Want[];
+}
+
+/** A measurement that is worse than it was. */
+export interface Shift extends Found {
+  metric: string;
+  unit?: string;
+  before: number;
+  after: number;
 }
 
 /** A build that is due. */
 export interface Want extends Point {
-  purpose: 'tip' | 'probe' | 'control' | 'request' | 'dependency';
+  purpose: Purpose;
+  /** What it is to tell of: the ids of a few failures, or the name of a measurement. */
+  soughtIds?: string[];
+  /** Only these tests are run, by retest.sh. The first `own` of them are what it is wanted for. */
+  retest?: { failures: readonly Failure[]; own: number };
+  /** Nothing else may be built on its machine meanwhile. */
+  alone?: boolean;
 }
 
 /** How one ref stands in one target. */
@@ -60,8 +91,13 @@ export interface Standing {
   blockedBy: string[];
   /** Pushed lately: it is built before searches go on, where an old tip comes after them. */
   isFresh: boolean;
-  /** Missing where there is nothing to explain. */
-  explanation?: Explanation;
+  /** Behind the ref's own verdict. Missing where there is nothing to explain. */
+  found?: Found;
+  /** One for each set of a failing tip's failures that go together, newest first. */
+  byFailure: readonly Found[];
+  shifts: readonly Shift[];
+  /** For the default branch: the searches for the commits that made tests flaky. */
+  flakeOrigins: readonly Found[];
   /** Best first. Some may be running. */
   wants: Want[];
   /** When a build falls due that is not due yet. */

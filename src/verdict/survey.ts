@@ -2,35 +2,29 @@ import { settleAll } from '../git/history.ts';
 import type { Ref } from '../git/list-refs.ts';
 import type { Pins } from '../results/build-record.ts';
 import { scheduleControls } from './bad-spell.ts';
-import type { Circumstances } from './evidence.ts';
-import { Explainer } from './explainer.ts';
-import { leadersOfRuns, shared } from './failing-tags.ts';
+import { failingAttempts, isUnderSetup } from './counting-attempts.ts';
+import { leadersOfRuns, shared, unsearched } from './failing-tags.ts';
+import { searchFlakeOrigins } from './flake-origins.ts';
 import { freshRefs } from './freshness.ts';
 import { missingDependencies, willNotInstall } from './installed.ts';
 import type { Inventory, Ledger } from './inventory.ts';
+import { TipJudge, type Verdicts } from './judge-tips.ts';
 import { hasNewTag } from './new-tags.ts';
-import { currentFailures, isUnderSetup } from './sightings.ts';
-import {
-  type Explanation,
-  keyOf,
-  type Point,
-  pointAt,
-  type Standing,
-  type Want,
-} from './standing.ts';
+import { findShifts } from './shifts.ts';
+import { keyOf, type Point, pointAt, type Round, type Standing } from './standing.ts';
+import { wantsOf } from './wants.ts';
 
 /** How the tracked ref of each target that has been surveyed stands. */
 type Tracked = Map<Ledger, Standing | undefined>;
 
 /** Derives how every ref stands, from history and results alone. It may be asked again and again. */
 export class Surveyor {
-  readonly #explainers = new Map<Ledger, Explainer>();
+  readonly #judges = new Map<Ledger, TipJudge>();
   readonly #firstTips: ReadonlySet<string>;
 
   constructor(readonly inventory: Inventory) {
-    const { ledgers, sources, project } = inventory;
-    for (const ledger of ledgers)
-      this.#explainers.set(ledger, new Explainer(ledger, project.settings));
+    const { ledgers, sources } = inventory;
+    for (const ledger of ledgers) this.#judges.set(ledger, new TipJudge(ledger));
     this.#firstTips = new Set(sources.flatMap((source) => source.refs.map((ref) => ref.tip)));
   }
 
@@ -38,12 +32,13 @@ export class Surveyor {
   async survey({
     running = new Set(),
     slots = 1,
-  }: Partial<Circumstances> = {}): Promise<Standing[]> {
+  }: Partial<Pick<Round, 'running' | 'slots'>> = {}): Promise<Standing[]> {
     const histories = this.inventory.sources.map((source) => source.history);
+    const round = { settings: this.inventory.project.settings, running, slots };
     return settleAll(histories, () => {
       const tracked: Tracked = new Map();
       return this.inventory.ledgers.flatMap((ledger) => {
-        const standings = this.#surveyTarget(ledger, tracked, { running, slots });
+        const standings = this.#surveyTarget(ledger, tracked, round);
         tracked.set(
           ledger,
           standings.find((one) => one.ref === ledger.source.tracked),
@@ -53,24 +48,27 @@ export class Surveyor {
     });
   }
 
-  #surveyTarget(ledger: Ledger, tracked: Tracked, circumstances: Circumstances): Standing[] {
+  #surveyTarget(ledger: Ledger, tracked: Tracked, round: Round): Standing[] {
     const { store, source } = ledger;
-    const explainer = this.#explainers.get(ledger) as Explainer;
-    explainer.forgetChanged(circumstances.running);
+    const judge = this.#judges.get(ledger) as TipJudge;
+    judge.forgetChanged(round.running);
     const fresh = freshRefs(source.refs, this.#firstTips);
     const refs = source.refs.filter((ref) => !store.isIgnored(ref.tip));
     const leaders = leadersOfRuns(
       ledger,
       refs.filter((ref) => ref.kind === 'tag' && !fresh.has(ref)),
     );
-    const explain = (tip: Point, ref: Ref) => {
+    const verdictsOf = (tip: Point, ref: Ref) => {
       const leader = ref.kind === 'tag' ? leaders.get(tip.id) : undefined;
-      const found = explainer.explain(leader ? pointAt(ledger, leader) : tip, circumstances);
-      return found && leader ? shared(found) : found;
+      const verdicts = judge.judge(leader ? pointAt(ledger, leader) : tip, round);
+      const isOld = ref.kind === 'tag' && !fresh.has(ref) && ref !== source.tracked;
+      if (isOld && !round.settings.searchOldTags) return unsearched(verdicts);
+      return leader ? shared(verdicts) : verdicts;
     };
     const standings = refs.map((ref) => {
-      const standing = standingOf(ledger, ref, tracked, explain, circumstances.running);
+      const standing = standingOf(ledger, ref, tracked, verdictsOf, round);
       standing.isFresh = fresh.has(ref);
+      if (ref.isDefault) searchFlakeOrigins(standing, round);
       return standing;
     });
     scheduleControls(standings);
@@ -89,8 +87,8 @@ function standingOf(
   ledger: Ledger,
   ref: Ref,
   tracked: Tracked,
-  explain: (tip: Point, ref: Ref) => Explanation | undefined,
-  running: Circumstances['running'],
+  verdictsOf: (tip: Point, ref: Ref) => Verdicts,
+  round: Round,
 ): Standing {
   const builtBefore = lastBuildOfTag(ledger, ref);
   const tip = builtBefore ?? pointAt(ledger, ref.tip, trackedPins(ledger));
@@ -100,6 +98,9 @@ function standingOf(
     state: 'pending',
     blockedBy: [],
     isFresh: false,
+    byFailure: [],
+    shifts: [],
+    flakeOrigins: [],
     wants: [],
   };
   const state = ledger.store.stateOf(tip.id);
@@ -121,20 +122,14 @@ function standingOf(
   }
 
   if (isDue || !state) {
-    standing.state = running.has(keyOf(tip)) ? 'building' : 'pending';
+    standing.state = round.running.has(keyOf(tip)) ? 'building' : 'pending';
     standing.wants = [{ ...tip, purpose: 'tip' }];
     return standing;
   }
   standing.state = state;
-  const explanation = explain(tip, ref);
-  if (explanation) {
-    const probeOf = (commit: string): Want => ({
-      ...explanation.axis.pointOf(commit),
-      purpose: 'probe',
-    });
-    standing.explanation = explanation;
-    standing.wants = [...explanation.awaited, ...explanation.probes].map(probeOf);
-  }
+  Object.assign(standing, verdictsOf(tip, ref));
+  if (ref.kind === 'branch') standing.shifts = findShifts(tip, round);
+  standing.wants = wantsOf(standing);
   return standing;
 }
 
@@ -158,7 +153,7 @@ function needsBuild(tip: Point, ref: Ref): boolean {
   const state = store.stateOf(tip.id);
   if (state === 'fail' && hasNewTag(source, tip.commit, store.get(tip.id)?.attempts ?? []))
     return true;
-  if (state === 'fail') return currentFailures(tip).length === 0;
+  if (state === 'fail') return failingAttempts(tip).length === 0;
   if (state !== 'pass' || !source.module.declared || ref.kind !== 'branch') return !state;
   // A module's packages follow its script and env; in a plain home a pass stays a pass.
   return !store.get(tip.id)?.attempts.some((one) => isUnderSetup(one, recipe));

@@ -1,26 +1,26 @@
 import { describe, expect, test } from 'vitest';
 import { straightLine, World } from '../../scripts/bench-search/world.ts';
-import { breakAt, built, history, push, run } from './history.ts';
+import { believing, breakAt, built, history, PLAIN, push, run } from './history.ts';
 
 describe('one search', () => {
   test('plain bisection takes 7 builds for 128 commits, wherever the break is', () => {
     for (let culprit = 1; culprit <= 128; culprit++) {
-      const { verdict, builds } = breakAt(culprit).settle('n128', { confirm: false });
+      const { verdict, builds } = breakAt(culprit).settle('n128', PLAIN);
       expect([verdict.commits, builds.length]).toEqual([[`n${culprit}`], 7]);
     }
   });
 
-  test('a clean break in 128 commits never takes more than 13 builds', () => {
+  test('a clean break in 128 commits never takes more than 14 builds', () => {
     for (let culprit = 1; culprit <= 128; culprit++) {
       const { verdict, builds } = breakAt(culprit).settle('n128');
       expect(verdict.commits).toEqual([`n${culprit}`]);
-      expect(builds.length, `break at ${culprit}`).toBeLessThanOrEqual(13);
+      expect(builds.length, `break at ${culprit}`).toBeLessThanOrEqual(14);
     }
   });
 
   test('a spent budget gives a range that holds the culprit', () => {
-    const { verdict, limit, builds } = breakAt(37).settle('n128', { budget: 4 });
-    expect([verdict.kind, limit, builds.length]).toEqual(['range', 'budget', 4]);
+    const { verdict, builds } = breakAt(37).settle('n128', { budget: 4 });
+    expect([verdict.kind, verdict.limit, builds.length]).toEqual(['range', 'budget', 4]);
     expect(verdict.commits).toContain('n37');
   });
 
@@ -28,6 +28,20 @@ describe('one search', () => {
     const world = breakAt(37);
     for (let n = 126; n > 0; n -= 2) world.build(`n${n}`);
     expect(world.settle('n128').verdict).toMatchObject({ kind: 'culprit', commits: ['n37'] });
+  });
+
+  test('skipped builds count against the budget', () => {
+    const world = built(history(`a+ ${run('n', 1, 200, '?')} t-`), 'a t');
+    const { verdict, builds } = world.settle('t');
+    expect([verdict.kind, verdict.limit, builds.length]).toEqual(['range', 'budget', 40]);
+  });
+
+  test('commits between two that one compile error stops are not built', () => {
+    const world = built(history(`a+ ${run('n', 1, 60, '~')} ${run('n', 61, 64, '-')}`), 'a n64');
+    world.obstacleAt = () => ({ id: 'a compile error', doubt: 0.002 });
+    const { verdict, builds } = world.settle('n64', believing('test'));
+    expect(verdict).toMatchObject({ kind: 'compound', commits: ['n61'] });
+    expect(builds.length).toBeLessThan(20);
   });
 
   test('a long untestable stretch is not walked commit by commit', () => {
@@ -39,10 +53,10 @@ describe('one search', () => {
 
   test('of 100,000 suspects the middle is built first, and 1,000 are listed', () => {
     const world = built(
-      new World(straightLine(1e5), (id) => (id === '0' ? 'pass' : 'fail')),
+      new World(straightLine(1e5), (id) => (id === '0' ? 'absent' : 'shows')),
       '0 100000',
     );
-    const { probes, verdict } = world.look('100000', { confirm: false });
+    const { probes, verdict } = world.look('100000', PLAIN);
     expect(Math.abs(Number(probes[0]) - 50_000)).toBeLessThan(200);
     expect(verdict.commits).toHaveLength(1000);
   });
@@ -52,8 +66,7 @@ describe('where no pass is known', () => {
   test('strides double, up to the limit', () => {
     const world = built(history(run('n', 0, 100, '-')), 'n100');
     expect(world.settle('n100', { limit: 20 })).toMatchObject({
-      verdict: { kind: 'never-passed' },
-      limit: 'search-limit',
+      verdict: { kind: 'never-passed', limit: 'search-limit' },
       builds: ['n99', 'n98', 'n96', 'n92', 'n84', 'n80'],
     });
   });
@@ -108,7 +121,7 @@ describe('parallel probes', () => {
   const positions = (ids) => ids.map((id) => Number(id.slice(1))).toSorted((a, b) => a - b);
 
   test('split the suspects evenly', () => {
-    const { probes } = breakAt(37).look('n128', { slots: 4, confirm: false });
+    const { probes } = breakAt(37).look('n128', { slots: 4, ...PLAIN });
     for (const [n, position] of positions(probes).entries()) {
       expect(Math.abs(position - (128 * (n + 1)) / 5)).toBeLessThan(3);
     }
@@ -118,7 +131,7 @@ describe('parallel probes', () => {
   test('are placed around those that run', () => {
     const world = breakAt(37);
     world.start('n64');
-    const { probes, awaited } = world.look('n128', { slots: 2, confirm: false });
+    const { probes, awaited } = world.look('n128', { slots: 2, ...PLAIN });
     expect([positions(probes), awaited]).toEqual([[32, 96], ['n64']]);
   });
 

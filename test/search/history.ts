@@ -1,10 +1,18 @@
 import { World } from '../../scripts/bench-search/world.ts';
+import { failureQuestion, PLAIN_QUESTION } from '../../src/search/failure-question.ts';
 
-const OUTCOMES = { '+': 'pass', '-': 'fail', '~': 'other', '?': 'skip', '!': 'fail' };
+export const PLAIN = { question: PLAIN_QUESTION };
+
+/** A search for a failure of this nature, with this record. */
+export const believing = (nature, clean = 30, flakes = 0) => ({
+  question: failureQuestion(nature, { clean, flakes }),
+});
+
+const OUTCOMES = { '+': 'absent', '-': 'shows', '~': 'unreached', '?': 'skip', '!': 'shows' };
 
 /**
  * Builds a world from lines such as `a+ b+ c-`, where each node is the parent of the next.
- * `+` passes, `-` fails as the tip does, `~` fails in another way, `?` is untestable and `!` is
+ * `+` is free of the failure, `-` shows it, `~` does not reach it, `?` is untestable and `!` is
  * ignored. A bare name is a node of an earlier line; `m-(x,y)` also merges `x` and `y`.
  */
 export function history(...lines) {
@@ -54,7 +62,7 @@ export function script(world, id, ...outcomes) {
 }
 
 /** Puts a new node on top of `parent`, and builds it. */
-export function push(world, parent, id, outcome = 'fail') {
+export function push(world, parent, id, outcome = 'shows') {
   const usual = world.outcomeOf;
   world.parents.set(id, [parent]);
   world.outcomeOf = (node) => (node === id ? outcome : usual(node));

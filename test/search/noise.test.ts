@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { CONTROL_FAILURES } from '../../src/search/thresholds.ts';
-import { breakAt, built, history, push, run, script } from './history.ts';
+import { believing, breakAt, built, history, push, run, script } from './history.ts';
 
 const culprit = (id) => ({ kind: 'culprit', commits: [id] });
 
 describe('flakes', () => {
   test('a tip that passes on a rebuild is flaky', () => {
     const world = built(history(run('n', 0, 128, '+')), 'n0');
-    world.build('n128', 'fail');
+    world.build('n128', 'shows');
     const { verdict, builds } = world.settle('n128');
     expect(verdict).toMatchObject({ kind: 'flaky', commits: [] });
     expect(builds.length).toBeLessThanOrEqual(3);
@@ -15,13 +15,13 @@ describe('flakes', () => {
 
   test('a good commit that fails twice on the way is not blamed', () => {
     const world = breakAt(100);
-    script(world, world.look('n128').probes[0], 'fail', 'fail');
+    script(world, world.look('n128').probes[0], 'shows', 'shows');
     expect(world.settle('n128').verdict).toMatchObject(culprit('n100'));
   });
 
   test('a lucky pass of a bad commit is no wall', () => {
     const world = breakAt(20);
-    script(world, 'n64', 'pass', 'pass');
+    script(world, 'n64', 'absent', 'absent');
     world.build('n64');
     for (const id of ['n20', 'n21', 'n22', 'n30']) world.build(id);
     expect(world.settle('n128').verdict).toMatchObject(culprit('n20'));
@@ -29,35 +29,36 @@ describe('flakes', () => {
 
   test('a parent that flakes in another way does not make a compound', () => {
     const world = built(history('a+ b+ t-'), 'a t');
-    script(world, 'b', 'other', 'other');
+    script(world, 'b', 'unreached', 'unreached');
     expect(world.settle('t').verdict).toMatchObject(culprit('t'));
   });
 
-  test('a million clean builds do not make two failures a verdict', () => {
+  test('a million clean builds do not make two silent failures a verdict', () => {
     const world = built(history('a+ t+'), 'a');
-    world.build('t', 'fail');
-    script(world, 't', 'fail');
-    const flakeHistory = { builds: 1e6, flakes: 0 };
-    expect(world.settle('t', { flakeHistory }).verdict.kind).toBe('flaky');
+    world.build('t', 'shows');
+    script(world, 't', 'shows');
+    expect(world.settle('t', believing('vague', 1e6)).verdict.kind).toBe('flaky');
   });
 
-  test('a home that flakes a lot asks for more proof than a clean one', () => {
+  test('a failure that flakes a lot asks for more proof than a clean one', () => {
     const cost = (flakes) =>
-      breakAt(50).settle('n128', { flakeHistory: { builds: 300, flakes } }).builds.length;
+      breakAt(50).settle('n128', believing('vague', 300 - flakes, flakes)).builds.length;
     expect(cost(90)).toBeGreaterThan(cost(0));
   });
 
   test('when the first failure proves a flake, the search moves on to the next', () => {
     const world = built(history('a+ b+ c+ d- t-'), 'a');
-    world.build('b', 'fail');
+    world.build('b', 'shows');
     world.build('t');
     expect(world.settle('t').verdict).toMatchObject(culprit('d'));
   });
 
-  test('logs that differ on every build are searched by pass and fail', () => {
-    const world = built(history('a+ b+ c~ d~ t~'), 'a');
-    world.build('t', 'fail');
-    expect(world.settle('t').verdict).toMatchObject(culprit('c'));
+  test('a break that was taken back and landed again is put down to its second landing', () => {
+    const world = built(history('a+ b- c- d+ e+ f- t-'), 'a c');
+    expect(world.settle('c').verdict).toMatchObject(culprit('b'));
+    world.revertsOf = (id, later) => (id === 'b' ? later.filter((one) => one === 'd') : []);
+    world.build('t');
+    expect(world.settle('t').verdict).toMatchObject(culprit('f'));
   });
 
   test('a mended break that other refs confirm later is not blamed for a new one', () => {
@@ -68,24 +69,24 @@ describe('flakes', () => {
 
 describe('a broken environment', () => {
   const breakMachine = (world) => {
-    world.outcomeOf = () => 'fail';
+    world.outcomeOf = () => 'shows';
   };
 
   test('blames nobody, and goes no further back than the last pass', () => {
     const world = built(history(`${run('old', 1, 50, '+')} ${run('n', 0, 128, '+')}`), 'old9 n0');
     breakMachine(world);
     world.build('n128');
-    const { verdict, control, builds } = world.settle('n128');
+    const { verdict, builds } = world.settle('n128');
     expect(verdict).toMatchObject({ kind: 'environment', commits: [] });
-    expect(control).toBe('n0');
+    expect(verdict.control).toBe('n0');
     expect(builds.filter((id) => id.startsWith('old'))).toEqual([]);
   });
 
   test('is known at once for a new tip above a failing control', () => {
     const world = built(history('a+ b+'), 'a');
-    for (let n = 0; n < CONTROL_FAILURES; n++) world.build('a', 'fail');
+    for (let n = 0; n < CONTROL_FAILURES; n++) world.build('a', 'shows');
     push(world, 'b', 't');
-    expect(world.settle('t')).toMatchObject({ control: 'a', builds: [] });
+    expect(world.settle('t')).toMatchObject({ verdict: { control: 'a' }, builds: [] });
   });
 
   test.each([2, 4, 6])('blames no innocent when it begins %i builds into a search', (builds) => {
@@ -98,16 +99,16 @@ describe('a broken environment', () => {
   test('blames no innocent when it begins mid-search with another failure', () => {
     const world = breakAt(20);
     built(world, 'n128 n10 n60 n60 n60');
-    world.outcomeOf = () => 'other';
-    expect(world.settle('n128')).toMatchObject({ verdict: { kind: 'environment' }, control: 'n0' });
+    world.outcomeOf = () => 'unreached';
+    expect(world.settle('n128')).toMatchObject({ verdict: { kind: 'environment', control: 'n0' } });
   });
 
   test('is the verdict on a tip that passed and then keeps failing', () => {
     const world = built(history('t+'), 't');
-    for (let n = 1; n < CONTROL_FAILURES; n++) world.build('t', 'fail');
+    for (let n = 1; n < CONTROL_FAILURES; n++) world.build('t', 'shows');
     expect(world.look('t').verdict.kind).toBe('flaky');
-    world.build('t', 'fail');
-    expect(world.look('t')).toMatchObject({ verdict: { kind: 'environment' }, control: 't' });
+    world.build('t', 'shows');
+    expect(world.look('t')).toMatchObject({ verdict: { kind: 'environment', control: 't' } });
   });
 
   test('is ruled out by a pass of the parent that starts after the failure ends', () => {
@@ -132,7 +133,7 @@ describe('hints and stand-ins', () => {
 
   test('of commits with stand-ins, only the two that the verdict rests on are built', () => {
     const world = breakAt(37);
-    for (let n = 1; n < 128; n++) world.standIns.set(`n${n}`, n < 37 ? 'pass' : 'fail');
+    for (let n = 1; n < 128; n++) world.standIns.set(`n${n}`, n < 37 ? 'absent' : 'shows');
     const { verdict, builds } = world.settle('n128');
     expect(verdict).toMatchObject(culprit('n37'));
     expect(new Set(builds.filter((id) => id !== 'n128'))).toEqual(new Set(['n36', 'n37']));
@@ -140,7 +141,7 @@ describe('hints and stand-ins', () => {
 
   test('stand-ins that are wrong do not change the verdict', () => {
     const world = breakAt(37);
-    for (let n = 1; n < 128; n++) world.standIns.set(`n${n}`, n < 90 ? 'pass' : 'fail');
+    for (let n = 1; n < 128; n++) world.standIns.set(`n${n}`, n < 90 ? 'absent' : 'shows');
     expect(world.settle('n128').verdict).toMatchObject(culprit('n37'));
   });
 });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../scripts/bench-search/cases.ts';
+import { seededRandom } from '../../scripts/bench-search/random.ts';
 import { World } from '../../scripts/bench-search/world.ts';
-import { push } from './history.ts';
+import { believing, PLAIN, push } from './history.ts';
 
 const RUNS = { numRuns: 400, seed: 1 };
 const picks = (maxLength) => fc.array(fc.nat(), { maxLength });
@@ -18,10 +18,15 @@ const plans = fc.record({
   untestable: picks(5),
   ignored: picks(2),
   hinted: picks(3),
-  standIns: fc.array(fc.tuple(fc.nat(), fc.constantFrom('pass', 'fail')), { maxLength: 3 }),
+  standIns: fc.array(fc.tuple(fc.nat(), fc.constantFrom('absent', 'shows')), { maxLength: 3 }),
   builtBefore: picks(5),
   builtAfter: picks(3),
-  options: fc.record({ confirm: fc.boolean(), slots: fc.integer({ min: 1, max: 5 }) }),
+  options: fc
+    .tuple(
+      fc.constantFrom({}, PLAIN, believing('test'), believing('compile')),
+      fc.integer({ min: 1, max: 5 }),
+    )
+    .map(([asked, slots]) => ({ ...asked, slots })),
   seed: fc.nat(),
 });
 
@@ -34,7 +39,7 @@ function worldOf(plan, { untestable = false, ignored = false, noise = 0 } = {}) 
     }),
   );
   const tip = `${plan.nodes.length}`;
-  const world = new World(parents, () => 'pass');
+  const world = new World(parents, () => 'absent');
   const ancestors = [...world.ancestry(tip)].filter((id) => id !== '0');
   const culprit = ancestors[plan.culprit % ancestors.length];
   const among = (list) => list.map((pick) => `${pick % plan.nodes.length}`);
@@ -42,13 +47,13 @@ function worldOf(plan, { untestable = false, ignored = false, noise = 0 } = {}) 
   const random = seededRandom(plan.seed);
   world.outcomeOf = (id) => {
     if (skips.has(id)) return 'skip';
-    if (random() < noise) return ['pass', 'fail', 'other'][Math.floor(3 * random())];
-    return world.ancestry(id).has(culprit) ? 'fail' : 'pass';
+    if (random() < noise) return ['absent', 'shows', 'unreached'][Math.floor(3 * random())];
+    return world.ancestry(id).has(culprit) ? 'shows' : 'absent';
   };
   for (const id of among(plan.hinted)) world.hints.add(id);
   for (const [pick, outcome] of plan.standIns) world.standIns.set(among([pick])[0], outcome);
   for (const id of among(plan.builtBefore)) world.build(id);
-  world.build(tip, 'fail');
+  world.build(tip, 'shows');
   for (const id of among(plan.builtAfter)) world.build(id);
   if (ignored) for (const id of among(plan.ignored)) world.ignored.add(id);
   const settle = (options) =>
@@ -69,8 +74,8 @@ test('without flakes the culprit is named, whatever hints and stand-ins say', ()
 test('untestable and ignored commits never get an innocent blamed, or the culprit ruled out', () => {
   holds((plan) => {
     const { world, culprit, settle } = worldOf(plan, { untestable: true, ignored: true });
-    const { verdict, limit } = settle();
-    if (verdict.kind === 'never-passed') expect(limit).toBe('ignored');
+    const { verdict } = settle();
+    if (verdict.kind === 'never-passed') expect(verdict.limit).toBe('ignored');
     else if (verdict.kind === 'culprit') expect(verdict.commits).toEqual([culprit]);
     else {
       // A merge in a range stands for all that it brought in.
@@ -98,12 +103,12 @@ test('every search ends settled, on any results, and builds no ignored commit', 
 test('a commit is named only when it and its parent were really built', () => {
   holds((plan) => {
     const { world, settle } = worldOf(plan, { ...ROUGH, noise: 0.2 });
-    const { kind, commits } = settle({ confirm: true }).verdict;
+    const { kind, commits } = settle(believing('vague', 0)).verdict;
     fc.pre(kind === 'culprit');
-    const failures = world.sightingsOf(commits[0]).filter(({ outcome }) => outcome !== 'pass');
+    const failures = world.observationsOf(commits[0]).filter(({ seen }) => seen !== 'absent');
     const passes = world
-      .sightingsOf(world.parentsOf(commits[0])[0])
-      .filter(({ outcome, startedAt }) => outcome === 'pass' && startedAt > failures[0].endedAt);
+      .observationsOf(world.parentsOf(commits[0])[0])
+      .filter(({ seen, start }) => seen === 'absent' && start > failures[0].end);
     expect(failures.length).toBeGreaterThanOrEqual(2);
     expect(passes).not.toEqual([]);
   });
@@ -113,7 +118,7 @@ test('a settled verdict stays as it is when a failing commit arrives', () => {
   holds((plan) => {
     const { world, tip, settle } = worldOf(plan, ROUGH);
     const { verdict } = settle();
-    fc.pre(world.sightingsOf(tip).every(({ outcome }) => outcome !== 'pass'));
+    fc.pre(world.observationsOf(tip).every(({ seen }) => seen !== 'absent'));
     push(world, tip, 'new');
     expect(world.look('new', plan.options)).toMatchObject({ verdict, probes: [] });
   });

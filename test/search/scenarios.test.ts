@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { built, history } from './history.ts';
+import { believing, built, history, PLAIN } from './history.ts';
 
 const culprit = (id, merge) => ({ kind: 'culprit', commits: [id], merge });
-const compound = (id, redSince, merge) => ({ kind: 'compound', commits: [id], redSince, merge });
+const compound = (id, merge) => ({ kind: 'compound', commits: [id], merge });
 const range = (ids, limit, merge) => ({ kind: 'range', commits: ids.split(' '), limit, merge });
 const neverPassed = (limit) => ({ kind: 'never-passed', commits: [], limit });
 
@@ -21,9 +21,11 @@ const SCENARIOS = [
   ['never blames a commit with only untestable ancestors', ['a? b? t-'], 't', neverPassed('root')],
   ['stops at an ignored commit', ['a+ b! c- t-'], 'a t', neverPassed('ignored')],
   ['does not take another failure for a pass', ['a~ b~ c- t-'], 't', neverPassed('root')],
-  ['tells two breaks that overlap apart', ['a+ b+ c~ d~ e- t-'], 'a t', compound('e', 'c')],
+  ['says where a hidden failure first shows', ['a+ b+ c~ d~ e- t-'], 'a t', compound('e')],
+  ['keeps the culprit of a failure that was hidden for a while', ['a+ b+ c- d~ e~ f~ t-'], 'a e t', culprit('c')],
+  ['does not stride over good commits to older failures', ['a~ b~ c~ d~ e~ f~ g+ h- i- j- k- l- m- t-'], 't', culprit('h')],
   ['ignores another failure that was mended', ['a+ b~ c~ d~ e+ f- t-'], 'a t', culprit('f')],
-  ['leaves out a first red commit that is not known', ['a+ b? c~ d- t-'], 'a t', compound('d')],
+  ['looks past untestable commits for what hides a failure', ['a+ b? c~ d- t-'], 'a t', compound('d')],
   ['names the commit inside a merge', ['a+ b+ m-(z) t-', 'a x+ y- z-'], 'a t', culprit('y', 'm')],
   ['names the first commit of a side', ['a+ b+ c+ m-(y)', 'b x- y-'], 'a m', culprit('x', 'm')],
   ['names a merge whose parents pass', ['a+ b+ m-(y) t-', 'a x+ y+'], 'a t', culprit('m')],
@@ -35,7 +37,7 @@ const SCENARIOS = [
   ['blames nobody for a broken fork point', ['a+ b- c+ m-(y)', 'b x- y-'], 'c m', range('m x y', 'broken-fork', 'm')],
   ['names a new break after a broken fork point', ['a+ b- c+ m-(z)', 'b x+ y- z-'], 'c x m', culprit('y', 'm')],
   ['spares an old break that a side merged back', ['a+ b- c+ m-(n)', 'a x+ n-(b)'], 'c m', range('n', 'broken-fork', 'm')],
-  ['finds a side that fails in another way', ['a+ b+ m-(y)', 'a x~ y~'], 'a m', compound('m', 'x')],
+  ['finds a side that fails in another way', ['a+ b+ m-(y)', 'a x~ y~'], 'a m', compound('m')],
   ['searches a side whose head is untestable', ['a+ b+ m-(z)', 'a x+ y- z?'], 'a m', culprit('y', 'm')],
   ['cannot tell a merge from an untestable head', ['a+ m-(z)', 'a x- y+ z?'], 'a x m', range('m z', 'untestable', 'm')],
   ['never blames an unrelated root', ['a+ m-(y)', 'x- y-'], 'a m', range('m x y', 'root', 'm')],
@@ -46,13 +48,15 @@ const SCENARIOS = [
 describe.each([
   ['by default', {}],
   ['with four slots', { slots: 4 }],
-  ['as plain bisection', { confirm: false }],
+  ['for a test with a clean record', believing('test')],
+  ['for a compile error', believing('compile')],
+  ['as plain bisection', PLAIN],
 ])('%s, the search', (_, options) => {
   test.each(SCENARIOS)('%s', (_claim, lines, before, expected) => {
     const world = built(history(...lines), before);
-    const { verdict, limit, buildsLeft } = world.settle(before.split(' ').at(-1), options);
+    const { verdict, buildsLeft } = world.settle(before.split(' ').at(-1), options);
     const { confidence: _confidence, ...said } = verdict;
-    expect({ ...said, commits: said.commits.toSorted(), limit }).toEqual(expected);
+    expect({ ...said, commits: said.commits.toSorted() }).toEqual(expected);
     expect(buildsLeft).toBe(0);
   });
 });
@@ -62,7 +66,7 @@ test('a finding shows the line that was searched, and the side that it went into
   expect(world.settle('t')).toMatchObject({
     line: ['a', 'b', 'm', 't'],
     innerLine: ['a', 'x', 'y', 'z', 'm'],
-    firstSeen: world.sightingsOf('t')[0].endedAt,
+    firstSeen: { id: 't', end: world.observationsOf('t')[0].end },
   });
 });
 
@@ -74,5 +78,5 @@ test('a merge is not confirmed when its side holds the culprit', () => {
 
 test('a tip that cannot be tested asks for no builds', () => {
   const world = built(history('a+ b- t?'), 'a t');
-  expect(world.look('t')).toMatchObject({ probes: [], limit: 'untestable' });
+  expect(world.look('t')).toMatchObject({ probes: [], verdict: { limit: 'untestable' } });
 });

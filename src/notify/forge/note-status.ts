@@ -2,7 +2,7 @@
 import { targetLabel } from '../../config/targets.ts';
 import type { Ref } from '../../git/list-refs.ts';
 import { readableText } from '../../logs/readable-text.ts';
-import { namesOneCommit } from '../../status/describe-verdict.ts';
+import { namesOneCommit } from '../../search/finding.ts';
 import { shortId } from '../../status/sentences.ts';
 import type { RefStatus } from '../../status/status.ts';
 import { freshRefs } from '../../verdict/freshness.ts';

@@ -1,0 +1,120 @@
+// What retest.sh has said. It is evidence for a few tests and no result, so it stays out of out/.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import * as v from 'valibot';
+import type { Home } from '../config/home.ts';
+import { moveIntoPlace, writeAtomically } from '../host/atomic-write.ts';
+import { unlessMissing } from '../host/errors.ts';
+import { readJson } from '../host/json-file.ts';
+import type { Observation } from '../search/evidence.ts';
+import type { Purpose } from './attempt.ts';
+import { isResultId } from './layout.ts';
+import { type Ordered, placeOf } from './sequence.ts';
+
+export interface Retest extends Ordered {
+  purpose: Purpose;
+  soughtIds?: string[];
+  /** The build's setup, and the sum of retest.sh where the home has it. */
+  setup: string;
+  script?: string;
+  /** By test. Empty if the script could not tell. */
+  seen: ReadonlyMap<string, Observation['seen']>;
+  /** It failed without naming a test, so all that it was run for are taken to have failed. */
+  isVague?: boolean;
+  obstacle?: Observation['obstacle'];
+}
+
+const FORMAT = 1;
+// Some fifty searches' worth. A verdict that has lost its retests has whole builds to go by.
+const COMMITS_KEPT = 1000;
+
+const retestFile = v.object({
+  format: v.literal(FORMAT),
+  retests: v.array(
+    v.object({
+      endedAt: v.number(),
+      sequence: v.tuple([v.number(), v.number()]),
+      seen: v.array(v.tuple([v.string(), v.picklist(['shows', 'absent', 'unreached'])])),
+    }),
+  ),
+});
+
+/** The retests of one target, by the id of the result that a whole build would have. */
+export class RetestStore {
+  readonly #folder: string;
+  #byId: Map<string, Retest[] | undefined> | undefined;
+
+  constructor(
+    private readonly home: Home,
+    targetKey: string,
+    private readonly onChange: (id: string) => void,
+  ) {
+    this.#folder = join(home.state, 'retests', targetKey);
+  }
+
+  ids(): string[] {
+    return [...this.#listed().keys()];
+  }
+
+  /** Oldest first. */
+  of(id: string): Retest[] {
+    const byId = this.#listed();
+    if (!byId.has(id)) return [];
+    const retests = byId.get(id) ?? this.#read(id);
+    byId.set(id, retests);
+    return retests;
+  }
+
+  /** Only the latest log of a commit's retests is kept. */
+  logOf(id: string): string {
+    return join(this.#folder, `${id}.log`);
+  }
+
+  add(id: string, retest: Retest, log: string): void {
+    this.#write(id, [...this.of(id), retest]);
+    moveIntoPlace(log, this.logOf(id));
+    if (this.#listed().size > COMMITS_KEPT) this.#dropOldest();
+  }
+
+  /** Forgets those that ended at this place in the order of builds, or later. */
+  dropSince(place: number): void {
+    for (const id of this.ids()) {
+      const earlier = this.of(id).filter((one) => placeOf(one).end < place);
+      if (earlier.length < this.of(id).length) this.#write(id, earlier);
+    }
+  }
+
+  #write(id: string, all: Retest[]): void {
+    const retests = all.map((one) => ({ ...one, seen: [...one.seen] }));
+    writeAtomically(this.#fileOf(id), JSON.stringify({ format: FORMAT, retests }), this.home);
+    this.#listed().set(id, all);
+    this.onChange(id);
+  }
+
+  #fileOf(id: string): string {
+    return join(this.#folder, `${id}.json`);
+  }
+
+  #listed(): Map<string, Retest[] | undefined> {
+    const names = () => unlessMissing(() => fs.readdirSync(this.#folder)) ?? [];
+    const ids = () =>
+      names()
+        .map((name) => name.replace(/\.json$/, ''))
+        .filter(isResultId);
+    this.#byId ??= new Map(ids().map((id) => [id, undefined]));
+    return this.#byId;
+  }
+
+  #read(id: string): Retest[] {
+    type Stored = { retests: (Omit<Retest, 'seen'> & { seen: [string, Observation['seen']][] })[] };
+    const file = readJson<Stored>(this.#fileOf(id), (value) => v.is(retestFile, value));
+    return file?.retests.map((one) => ({ ...one, seen: new Map(one.seen) })) ?? [];
+  }
+
+  #dropOldest(): void {
+    const lastOf = (id: string) => this.of(id).at(-1)?.sequence?.[1] ?? 0;
+    const oldest = this.ids().reduce((one, other) => (lastOf(other) < lastOf(one) ? other : one));
+    for (const path of [this.#fileOf(oldest), this.logOf(oldest)]) fs.rmSync(path, { force: true });
+    this.#listed().delete(oldest);
+  }
+}

@@ -1,0 +1,113 @@
+import { verbose } from '../host/verbose.ts';
+import { failingAttempts } from './counting-attempts.ts';
+import { recentFlakes } from './flake-record.ts';
+import type { Ledger } from './inventory.ts';
+import { judgeFailing, judgePassing } from './ref-verdict.ts';
+import { findDisagreement } from './retest-trust.ts';
+import { searchFailures } from './search-failures.ts';
+import {
+  type Commits,
+  type Found,
+  ownCommits,
+  type Point,
+  type Round,
+  type Standing,
+} from './standing.ts';
+
+/** All the verdicts on one tip. */
+export type Verdicts = Pick<Standing, 'found' | 'byFailure'>;
+
+interface Kept {
+  verdicts: Verdicts;
+  /** The commits whose results they were derived from. */
+  read: Set<string>;
+  slots: number;
+}
+
+const NOTHING: Verdicts = { byFailure: [] };
+
+/** Judges the tips of one target, each again only when a result that it rests on has changed. */
+export class TipJudge {
+  readonly #kept = new Map<string, Kept>();
+  #changesSeen = 0;
+  #running: ReadonlySet<string> = new Set();
+  #beliefs: string | undefined;
+
+  constructor(private readonly ledger: Ledger) {}
+
+  /** Call before each round of `judge`. */
+  forgetChanged(running: ReadonlySet<string>): void {
+    const { store, source, target } = this.ledger;
+    if (this.#kept.size > 0 && this.#beliefsNow() !== this.#beliefs) this.#kept.clear();
+    const toggled = [...running, ...this.#running]
+      .filter(
+        (key) => running.has(key) !== this.#running.has(key) && key.startsWith(`${target.key}/`),
+      )
+      .map((key) => key.slice(target.key.length + 1));
+    const changed =
+      this.#kept.size === 0 ? [] : [...store.changes.slice(this.#changesSeen), ...toggled];
+    // A new result also stands in for commits with the same tree.
+    const twins = changed.flatMap((id) =>
+      source.history.withTree(source.history.known(id)?.tree ?? ''),
+    );
+    const stale = [...new Set([...changed, ...twins])];
+    for (const [id, { read }] of this.#kept) {
+      if (stale.some((commit) => read.has(commit))) this.#kept.delete(id);
+    }
+    this.#changesSeen = store.changes.length;
+    this.#running = new Set(running);
+  }
+
+  judge(tip: Point, round: Round): Verdicts {
+    const kept = this.#kept.get(tip.id);
+    const isSearching = kept?.verdicts.byFailure.some(({ wants }) => wants.length > 0);
+    if (kept && (!isSearching || kept.slots === round.slots)) return kept.verdicts;
+
+    const { source, pointOf } = ownCommits(tip);
+    const read = new Set([tip.commit]);
+    const watched = (commit: string) => {
+      read.add(commit);
+      return pointOf(commit);
+    };
+    const { misses } = source.history;
+    const verdicts = judgeTip(tip, { source, pointOf: watched }, round);
+    if (verdicts === NOTHING || source.history.misses !== misses) return verdicts;
+    for (const found of verdicts.byFailure) verbose(() => describeDecision(tip, found));
+    // Those of a module with dependencies rest on other targets and on installed files as well.
+    if (this.ledger.dependencies.length > 0) return verdicts;
+    if (this.#kept.size === 0) this.#beliefs = this.#beliefsNow();
+    this.#kept.set(tip.id, { verdicts, read, slots: round.slots });
+    return verdicts;
+  }
+
+  /** All that every search of the target rests on. */
+  #beliefsNow(): string {
+    const { ledger } = this;
+    const flakes = [...recentFlakes(ledger)].map(([id, { count }]) => `${count} ${id}`).sort();
+    const { setup, retest } = ledger.recipe;
+    return JSON.stringify([setup, retest?.sha256, !findDisagreement(ledger), flakes]);
+  }
+}
+
+function judgeTip(tip: Point, commits: Commits, round: Round): Verdicts {
+  const result = tip.ledger.store.get(tip.id);
+  if (result?.state === 'pass') {
+    const found = judgePassing(tip, result, commits);
+    return found ? { found, byFailure: [] } : NOTHING;
+  }
+  if (result?.state !== 'fail' || failingAttempts(tip).length === 0) return NOTHING;
+  const byFailure = searchFailures(tip, commits, round);
+  return { found: byFailure[0] && judgeFailing(tip, byFailure[0], commits, round), byFailure };
+}
+
+function describeDecision(tip: Point, { failures, verdict, wants }: Found): string {
+  const short = (id: string) => id.slice(0, 7);
+  const [leader] = verdict.commits;
+  const others = failures.length > 1 ? ` and ${failures.length - 1} more` : '';
+  const chance = `${(100 * verdict.confidence).toFixed(1)}%`;
+  const leads = leader ? `, ${short(leader)} at ${chance} of ${verdict.commits.length}` : '';
+  const next = wants.map(
+    ({ commit, retest }) => `; ${retest ? 'retest' : 'build'} ${short(commit)}`,
+  );
+  return `search: ${failures[0]?.id}${others} at ${short(tip.commit)}: ${verdict.kind}${leads}${next.join('')}`;
+}

@@ -1,0 +1,86 @@
+// A ref's own verdict speaks of its newest failure, but of whole builds: a culprit's parent passes.
+import { flakesOf, type Result, trailingFailures } from '../results/attempt.ts';
+import { placeOf } from '../results/sequence.ts';
+import { PLAIN_QUESTION } from '../search/failure-question.ts';
+import { namesOneCommit, settled, waitingFor } from '../search/finding.ts';
+import { CONTROL_FAILURES } from '../search/thresholds.ts';
+import { countingAttempts, failuresOf } from './counting-attempts.ts';
+import { observe } from './failures-at.ts';
+import { isMereFlake } from './flake-record.ts';
+import { observeBuilds } from './observe-builds.ts';
+import { searchAlong } from './search-along.ts';
+import { searchAnyFailure } from './search-failures.ts';
+import { anyFailure } from './sought.ts';
+import { type Commits, type Found, keyOf, type Point, type Round } from './standing.ts';
+
+/** For a failing tip, from the finding of its newest failure. */
+export function judgeFailing(tip: Point, newest: Found, own: Commits, round: Round): Found {
+  const { verdict, source, pointOf, failures } = newest;
+  if (!namesOneCommit(verdict)) return newest;
+  const parents = source.history.commit(verdict.commits[0] as string)?.parents ?? [];
+  const red = parents.find((parent) => isRed(pointOf(parent)));
+  if (!red) return newest;
+
+  // A parent that fails without a word is not known to fail in another way.
+  if (failuresOf(pointOf(red), countingAttempts(pointOf(red))).every(({ silent }) => silent))
+    return searchAnyFailure(tip, own, failures, round);
+  const compound = { ...newest, verdict: { ...verdict, kind: 'compound' as const } };
+  if (round.settings.confirm && verdict.kind === 'culprit' && mayHaveFlaked(red, newest)) {
+    const evidence = { isRunning: (commit: string) => round.running.has(keyOf(pointOf(commit))) };
+    const wants = [{ ...pointOf(red), purpose: 'probe' as const }];
+    return { ...waitingFor([red], compound, { evidence, slots: 1 }), wants };
+  }
+
+  // It blames nobody, so every build is believed.
+  const asked = { ...round, sought: anyFailure(failures, true), question: PLAIN_QUESTION };
+  const since = searchAlong({ source, pointOf }, red, asked);
+  const { kind, commits } = since.verdict;
+  if (kind === 'culprit')
+    return { ...compound, verdict: { ...compound.verdict, redSince: commits[0] } };
+  if (kind !== 'searching') return compound;
+  const { probes, awaited, buildsLeft, wants } = since;
+  return { ...newest, verdict: { ...verdict, kind }, probes, awaited, buildsLeft, wants };
+}
+
+function isRed(point: Point): boolean {
+  const attempts = countingAttempts(point);
+  return (
+    attempts.length > 0 &&
+    attempts.every((one) => one.outcome === 'fail' && !isMereFlake(point, one))
+  );
+}
+
+/** It was built once, and no other commit of the line has any of its failures. */
+function mayHaveFlaked(commit: string, { line, innerLine = [], pointOf }: Found): boolean {
+  const attempts = countingAttempts(pointOf(commit));
+  if (attempts.length > 1) return false;
+  const failures = failuresOf(pointOf(commit), attempts);
+  const others = [...line, ...innerLine].filter((id) => id !== commit).map(pointOf);
+  const showsAt = (point: Point) =>
+    countingAttempts(point).some((attempt) =>
+      failures.some((failure) => observe(point, attempt, failure) === 'shows'),
+    );
+  return !failures.some(({ kind }) => kind === 'compile') && !others.some(showsAt);
+}
+
+/** For a tip that has passed, if it has also failed. */
+export function judgePassing(tip: Point, result: Result, commits: Commits): Found | undefined {
+  const trailing = trailingFailures(result);
+  const isBroken = trailing.length >= CONTROL_FAILURES;
+  const attempts = isBroken ? trailing : flakesOf(result);
+  const [first] = attempts;
+  if (!first) return undefined;
+  const failures = failuresOf(tip, attempts);
+  const kind = isBroken ? 'environment' : 'flaky';
+  return {
+    // Seen, not inferred: this very commit has done both.
+    ...settled({ kind, commits: [], confidence: 1, control: isBroken ? tip.commit : undefined }),
+    ...commits,
+    line: [tip.commit],
+    firstSeen: { id: tip.commit, end: placeOf(first).end },
+    firstSeenAt: first.endedAt,
+    failures,
+    observationsOf: (commit) => observeBuilds(commits.pointOf(commit), anyFailure(failures), true),
+    wants: [],
+  };
+}
