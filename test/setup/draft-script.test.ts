@@ -100,19 +100,25 @@ async function callsAt(tip, files, programs) {
   return execFileSync('sh', ['-c', (await draftFor(tip)).text], options);
 }
 
-const EXTRAS = '--editable .[test,tests,testing]';
-
 // What these ask for lies on a registry, which no test may reach.
 test.each([
-  [{ 'pyproject.toml': '[project]\n[project.optional-dependencies]\ntest = ["x"]' }, EXTRAS],
-  [{ 'setup.py': 'setup(extras_require={"testing": ["x"]})' }, EXTRAS],
-  [{ 'setup.py': 'setup(extras_require={"dev": ["x"]})' }, '--editable .[dev]'],
-  [{ 'setup.py': '', 'requirements/tests.txt': 'x' }, `-r requirements/tests.txt ${EXTRAS}`],
-  [{ 'setup.py': '', 'tox.ini': '[testenv]\ndeps =\n  x' }, `-r .venv/tox-tests.txt ${EXTRAS}`],
+  [
+    { 'pyproject.toml': '[project]\n[project.optional-dependencies]\ndev = ["y"]\ntest = ["x"]' },
+    '--editable .[test]',
+  ],
+  [{ 'pyproject.toml': '[project]\noptional-dependencies.tests = ["x"]' }, '--editable .[tests]'],
+  [
+    { 'setup.py': '', 'setup.cfg': '[options.extras_require]\ntests =\n  x' },
+    '--editable .[tests]',
+  ],
+  [{ 'setup.py': 'setup(extras_require={"testing": ["x"]})' }, '--editable .[testing]'],
+  [{ 'setup.py': 'setup(extras_require={"dev": ["pytest"]})' }, '--editable .[dev]'],
+  [{ 'setup.py': '', 'requirements/tests.txt': 'x' }, '-r requirements/tests.txt --editable .'],
+  [{ 'setup.py': '', 'tox.ini': '[testenv]\ndeps =\n  x' }, '-r .venv/tox-tests.txt --editable .'],
   [{ 'setup.cfg': '[flake8]', 'requirements.txt': 'x' }, '-r requirements.txt'],
   [
     { 'pyproject.toml': '[project]\n[dependency-groups]\ndev = ["y"]\ntests = ["x"]' },
-    `${EXTRAS} --group tests`,
+    '--editable . --group tests',
   ],
 ])('a Python commit with %j installs %s', async (files, wanted) => {
   const tip = { 'pyproject.toml': '', 'setup.py': '', 'setup.cfg': '' };

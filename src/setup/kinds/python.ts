@@ -16,6 +16,21 @@ export const PYTHON_SET_UP =
   String.raw`# The lines of this commit's manifests that match, less those that list nothing.
 declared() { cat ${PYTHON_MANIFESTS.join(' ')} 2>/dev/null | grep -E "$1" | grep -qv '= *\[ *\]'; }
 
+# Those of some names that this commit has as extras, or as a dependency group.
+extras_among() {
+  (
+    set +e
+    sed -En '/^\[(.*optional-dependencies|.*extras.*)\]/,/^\[/p; /^optional-dependencies/p' pyproject.toml |
+      sed 's/^optional-dependencies.//'
+    sed -n '/^\[options.extras_require\]/,/^\[/p' setup.cfg
+    grep -qs extras_require setup.py && cat setup.py
+  ) 2>/dev/null | grep -Eo "(^|[^[:alnum:]_.-])($1)['\"]?]? *[=:]" | grep -Eo '[a-z]+' |
+    sort -u | paste -sd, -
+}
+group_among() {
+  sed -En "/^\[dependency-groups\]/,/^\[/s/^($1) *=.*/\1/p" pyproject.toml 2>/dev/null | head -1
+}
+
 # What tox.ini gives every run of the tests, besides their runner.
 tox=$(sed -n '/^\[testenv\]/,/^\[/p' tox.ini 2>/dev/null | sed -n '/^deps *=/,/^[^ \t]/p' |
   sed -En 's/^(deps *=|[ \t])[ \t]*([A-Za-z][^:{#]*)$/\2/p' | grep -Evx 'pytest|coverage' || true)
@@ -32,20 +47,20 @@ install_all() {
     echo "$tox" >.venv/tox-tests.txt
     set -- "$@" -r .venv/tox-tests.txt
   fi
-  # pip passes over an extra that this commit lacks.
-  package='.[test,tests,testing]'
-  if ! declared "(^|[ {(,'\"])test(s|ing)?['\"]? *[=:]" && ! echo "$*" | grep -q -- '-r .*test'; then
-    package='.[dev]'
+  group=$(group_among 'test|tests|testing')
+  extras=$(extras_among 'test|tests|testing')
+  if [ -z "$extras" ] && [ -z "$group" ] && ! echo "$*" | grep -q -- '-r .*test'; then
+    extras=$(extras_among dev)
+    group=$(group_among dev)
     for file in ${DEV_REQUIREMENTS}; do
       if [ -f "$file" ]; then set -- "$@" -r "$file"; fi
     done
   fi
   if [ -f setup.py ] || declared '^\[(project|build-system|tool.poetry)\]'; then
-    set -- "$@" --editable "$package"
+    [ -z "$extras" ] || extras=[$extras] # such as .[test]
+    set -- "$@" --editable ".$extras"
     unset PYTHONPATH
   fi
-  group=$(sed -En '/^\[dependency-groups\]/,/^\[/s/^(test|tests|testing|dev) *=.*/\1/p' \
-    pyproject.toml 2>/dev/null | sort | tail -1)
   if [ -n "$group" ]; then
     pip install 'pip>=25.1'
     set -- "$@" --group "$group"
