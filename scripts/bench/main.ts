@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { git } from '../../test/support/repository.ts';
+import { bisect } from './bisect.ts';
 import { idle } from './idle.ts';
 import { largeLog } from './large-log.ts';
 import type { Row } from './measure.ts';
@@ -14,6 +15,7 @@ import { workers } from './workers.ts';
 const BENCHMARKS: Record<string, (folder: string) => Row[] | Promise<Row[]>> = {
   idle,
   'per-build': perBuild,
+  bisect,
   'cold-index': coldIndex,
   'large-log': largeLog,
   scaling,

@@ -44,7 +44,7 @@ function furtherBuild(home: BenchHome): number {
   return (many - few) / (MANY - FEW);
 }
 
-function bisectStep(folder: string): () => number {
+export function bisectStep(folder: string): () => number {
   const home = makeHome(folder);
   const tip = home.pushBreak(2 ** BISECT_STEPS, 333).at(-1) as string;
   const clone = join(home.root, 'build');

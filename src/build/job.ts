@@ -69,7 +69,7 @@ export interface Built {
   /** One of the job's edits does not apply. The outcome is `skip`, and `reason` says more. */
   conflict?: true;
   /** Another build of the same home or worker ran beside it, so its timings are of little worth. */
-  shared?: true;
+  shared?: boolean;
   /** The commit has its own script, and a retest.sh beside it. */
   hasRetest?: true;
   artifacts: Artifact[];

@@ -19,6 +19,7 @@ export const COMMANDS: Record<string, () => Promise<{ define(command: Command): 
   contains: () => import('./contains.ts'),
   'last-good': () => import('./last-good.ts'),
   reproduce: () => import('./reproduce.ts'),
+  bisect: () => import('./bisect.ts'),
   try: () => import('./try.ts'),
   prune: () => import('./prune.ts'),
   doctor: () => import('./doctor.ts'),

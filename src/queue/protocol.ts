@@ -76,7 +76,7 @@ const ending = v.object({
   namedTestTimes: v.optional(v.array(span)),
   metrics: v.optional(v.pipe(metrics, v.maxEntries(MOST_METRICS))),
   conflict: v.optional(v.literal(true)),
-  shared: v.optional(v.literal(true)),
+  shared: v.optional(v.boolean()),
   hasRetest: v.optional(v.literal(true)),
   roots: v.pipe(v.array(v.pipe(path, v.startsWith('/'))), v.maxLength(16)),
   worker: line(255),

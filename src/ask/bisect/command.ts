@@ -1,0 +1,130 @@
+// The user's command runs in a fresh checkout, which lacks the files that only the user has: above
+// all the script that they wrote for this search. Those that the command names go along.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { askGit, git, linesOf } from '../../git/run-git.ts';
+import { BadValue, CannotRun } from '../../host/errors.ts';
+import { findProgram, isExecutable } from '../../host/find-program.ts';
+import { shellQuote } from '../../host/shell-quote.ts';
+import type { UserClone } from '../find-clone.ts';
+import { isWithin } from '../workspace.ts';
+
+const SHELL_SYNTAX = /[\s;&|<>()'"`=$]+/;
+const SCRIPT_ENDING = /\.([bd]a|z|k)?sh$|\.(py|rb|pl|php|lua|tcl|R|[cm]?[jt]s)$/;
+// A larger file is hardly a test's input, and --with can still ask for it.
+const LARGEST_UNASKED = 64 * 1024 * 1024;
+
+export interface UserCommand {
+  words: string[];
+  /** Paths from the top of the clone. Each run finds them as they were when the search began. */
+  copied: string[];
+  /** Untracked folders, such as node_modules: each tree gets them once. */
+  kept: string[];
+  /** It may reach for `../something` outside the clone, in a line of shell. */
+  looksAbove: boolean;
+  /** Of the scripts that it names, so that runs of an earlier version are not taken up. */
+  sum: string;
+}
+
+export async function readCommand(
+  typed: string[],
+  asked: string[],
+  clone: UserClone,
+  newer: string,
+) {
+  const here = join(clone.folder, clone.prefix);
+  const isOutside = (word: string) =>
+    word.startsWith('..') && !isWithin(clone.folder, resolve(here, word));
+  const words = withShell(typed, here).map((word) =>
+    isOutside(word) && fs.existsSync(resolve(here, word)) ? resolve(here, word) : word,
+  );
+  requireProgram(words[0] as string);
+  const named = [...new Set(words.flatMap((word) => [word, ...word.split(SHELL_SYNTAX)]))];
+  const files = named.filter((word) => isFile(resolve(here, word)));
+  const inside = files
+    .filter((word) => !isAbsolute(word) && !isOutside(word))
+    .map((word) => relative(clone.folder, resolve(here, word)));
+  const paths = asked.map((path) => pathInClone(path, here, clone));
+  const kept = await untracked(
+    paths.filter((one) => !isFile(join(clone.folder, one))),
+    clone,
+    newer,
+  );
+  const own = await worthCopying(await untracked(inside, clone, newer), clone);
+  const copied = [...new Set([...paths.filter((path) => !kept.includes(path)), ...own])];
+
+  const hash = createHash('sha256');
+  const scripts = files.map((word) => resolve(here, word)).filter(isScript);
+  for (const path of [...scripts, ...copied.map((one) => join(clone.folder, one))].filter(isFile))
+    hash.update(fs.readFileSync(path));
+  const command: UserCommand = {
+    words,
+    copied,
+    kept,
+    looksAbove: named.some((word) => word.startsWith('..')),
+    sum: hash.digest('hex'),
+  };
+  return command;
+}
+
+/** One word that is a whole line, such as 'make && make test', is meant for a shell. */
+function withShell(words: string[], here: string): string[] {
+  const [line = '', ...rest] = words;
+  const isLine = rest.length === 0 && SHELL_SYNTAX.test(line) && !isFile(resolve(here, line));
+  return isLine ? ['/bin/sh', '-c', line] : words;
+}
+
+/** A path within the clone is left to the first run: the commit may have it, though the user has not. */
+function requireProgram(program: string): void {
+  if (program.includes('/') && !isAbsolute(program)) return;
+  if (findProgram(program)) return;
+  const remedy = isFile(program) ? `run "chmod +x ${shellQuote(program)}"` : 'check its name';
+  const cause = isFile(program) ? 'it is not executable' : 'it was not found';
+  throw new CannotRun(`cannot start ${shellQuote(program)}: ${cause}; ${remedy}`);
+}
+
+function pathInClone(typed: string, here: string, { folder }: UserClone): string {
+  const path = relative(folder, resolve(here, typed));
+  const isInner = path !== '' && !/^(\.\.|\.git)(\/|$)/.test(path);
+  if (isInner && fs.existsSync(join(folder, path))) return path;
+  throw new BadValue(`--with: expected a file or folder within the clone, got "${typed}"`);
+}
+
+/** Neither the newer end has them, nor the commit that the user has checked out. */
+async function untracked(paths: string[], clone: UserClone, newer: string): Promise<string[]> {
+  const asked = paths.filter((path) => !path.includes('\n'));
+  if (asked.length === 0) return [];
+  const input = asked.map((path) => `${newer}:${path}\nHEAD:${path}\n`).join('');
+  const answers = linesOf(await git(clone, ['cat-file', '--batch-check'], { input }));
+  const isMissing = (at: number) => answers[at]?.endsWith(' missing');
+  return asked.filter((_, at) => isMissing(2 * at) && isMissing(2 * at + 1));
+}
+
+/** Not what an earlier build left: a stale program would answer for every commit. */
+async function worthCopying(paths: string[], clone: UserClone): Promise<string[]> {
+  const full = (path: string) => join(clone.folder, path);
+  if (paths.length === 0) return [];
+  const input = paths.map((path) => `./${path}\0`).join('');
+  const ignored = (await askGit(clone, ['check-ignore', '-z', '--stdin'], { input }))?.split('\0');
+  return paths.filter((path) => {
+    if (fs.statSync(full(path)).size > LARGEST_UNASKED) return false;
+    if (isExecutable(full(path)) && !isScript(full(path))) return false;
+    return !ignored?.includes(`./${path}`) || (dirname(path) === '.' && SCRIPT_ENDING.test(path));
+  });
+}
+
+function isFile(path: string): boolean {
+  try {
+    return fs.statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+function isScript(path: string): boolean {
+  if (fs.statSync(path).size > LARGEST_UNASKED) return false;
+  if (SCRIPT_ENDING.test(path)) return true;
+  const bytes = fs.readFileSync(path);
+  return (isExecutable(path) && !bytes.includes(0)) || bytes.toString('latin1', 0, 2) === '#!';
+}

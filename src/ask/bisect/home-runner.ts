@@ -1,0 +1,57 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { readHolder } from '../../cycle/lock.ts';
+import { unlessMissing } from '../../host/errors.ts';
+import { livenessOf } from '../../host/processes.ts';
+import { LIVE_FOLDER } from '../../results/layout.ts';
+import { readingOf } from '../../results/read-attempt.ts';
+import type { Inventory, Ledger } from '../../verdict/inventory.ts';
+import { pointAt } from '../../verdict/standing.ts';
+import { trackedPins } from '../../verdict/survey.ts';
+import { buildPoint } from '../build-point.ts';
+import { ScratchHome } from '../scratch-home.ts';
+import type { Run, Runner } from './run.ts';
+
+/** Builds with a home's script, in scratch trees, and starts from the home's results. */
+export function homeRunner(inventory: Inventory, ledger: Ledger): Runner {
+  const { home, settings } = inventory.project;
+  const { store, recipe, target } = ledger;
+  const pins = trackedPins(ledger);
+  const pointOf = (commit: string) => pointAt(ledger, commit, pins);
+
+  function runsOf(commit: string): Run[] {
+    const result = store.get(pointOf(commit).id);
+    if (!result) return [];
+    return result.attempts
+      .filter(
+        ({ record, discounted }) => !discounted && (record?.setup ?? recipe.setup) === recipe.setup,
+      )
+      .map((attempt) => ({
+        ...attempt,
+        commit,
+        isOwn: false,
+        log: attempt.pruned ? undefined : store.pathOf(store.layout.log(result, attempt)),
+        read: () => readingOf({ store, result, attempt }),
+      }));
+  }
+
+  function isBusy(): boolean {
+    const holder = readHolder(home);
+    if (settings.queue || !holder || livenessOf(holder) !== 'alive') return false;
+    return Boolean(unlessMissing(() => fs.readdirSync(join(home.out, LIVE_FOLDER)))?.length);
+  }
+
+  return {
+    key: [home.root, target.key, recipe.setup, pins, settings.timeout],
+    open(folder) {
+      const scratch = new ScratchHome(inventory, folder).shareCache();
+      return (commit, slot, signal) => buildPoint(scratch, pointOf(commit), { slot, signal });
+    },
+    known: {
+      runsOf,
+      isSkipped: (commit) => store.stateOf(pointOf(commit).id) === 'skip',
+      isIgnored: (commit) => store.isIgnored(commit),
+      isBusy,
+    },
+  };
+}

@@ -1,0 +1,51 @@
+import type { Built } from '../../build/job.ts';
+import type { Baseline } from '../../logs/explain.ts';
+import { createShapeFinder } from '../../logs/find-shapes.ts';
+import type { Reading } from '../../logs/reading.ts';
+import { readLog } from '../../results/read-log.ts';
+import type { ScratchBuild } from '../scratch-home.ts';
+
+export type RunFacts = Pick<
+  Built,
+  'outcome' | 'startedAt' | 'endedAt' | 'exitCode' | 'reason' | 'metrics' | 'shared'
+> & { commit: string };
+
+/** One build of one commit. */
+export interface Run extends RunFacts {
+  /** False for what a home knew already. */
+  isOwn: boolean;
+  /** The path of its log, unless that was pruned. */
+  log?: string;
+  read(): Reading;
+}
+
+/** How commits are built: by the user's command, or by a home's script. */
+export interface Runner {
+  /** All that decides how a run ends, besides its commit. */
+  key: unknown;
+  /** The first word of the user's command, if it is one. */
+  program?: string;
+  /** Prepares a workspace, and gives the way to build there. */
+  open(
+    folder: string,
+  ): (commit: string, slot: number, signal: AbortSignal) => Promise<ScratchBuild>;
+  /** What a home knows. */
+  known?: {
+    runsOf(commit: string): Run[];
+    isSkipped(commit: string): boolean;
+    isIgnored(commit: string): boolean;
+    /** Its cycle is building on this machine. */
+    isBusy(): boolean;
+  };
+}
+
+/** How a shell says that it found no such program, or could not execute it. */
+export const didNotStart = ({ exitCode }: Run) => exitCode === 126 || exitCode === 127;
+
+/** A passing run, as what a failing one is compared with. */
+export function asBaseline({ log, read }: Run): Baseline {
+  return {
+    hasFailure: (key) => read().failed.has(key),
+    shapesAmong: (wanted) => (log ? readLog(log, createShapeFinder(wanted)) : new Set()),
+  };
+}
