@@ -82,6 +82,7 @@ giteaTest('builds the pull requests that it may, and marks what they inherit', a
   await run();
   expect(pulls()).toEqual([2]);
   expect(home.ref('pull/2')).toMatchObject({ state: 'fail', inherited: false });
+  expect(home.verdict('pull/2').kind).toBe('range');
 
   const [later] = home.push(history`good`, { branch: 'stranger' }).commits;
   publish('stranger', 'stranger/pulls', 'stranger');

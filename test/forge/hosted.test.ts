@@ -99,6 +99,36 @@ test('GitHub: of the pull requests from forks, only those vouched for are built'
   expect(home.builds().slice(2).sort()).toEqual(vouched.sort());
 });
 
+test('GitLab: a failure is inherited, blamed and mended apart from the others', async () => {
+  const tap = `echo 'TAP version 13'; echo 1..2; n=0
+    for name in tax sum; do n=$((n+1)); grep -q $name state && printf 'not '; echo "ok $n - test_$name"; done
+    grep -q good state`;
+  const { forge, home, cycle, propose } = await connectedHome('gitlab', history`good*2 bad:tax`, {
+    forge: { pullRequests: true, comment: true },
+    build: script(tap),
+  });
+  const [own, sha] = propose('refs/merge-requests/5/head', history`bad:tax:sum*2`);
+  const ends = { source_project_id: 1, target_project_id: 1, target_branch: 'main' };
+  forge.pulls.push({ iid: 5, sha, source_branch: 'topic', ...ends });
+  forge.merged[home.firstBad] = 4;
+  expect(await cycle()).toBe('');
+  expect(home.ref('pull/5')).toMatchObject({
+    inherited: false,
+    failures: [
+      { id: 'test_sum', inherited: false, verdict: { commits: [own] } },
+      { id: 'test_tax', inherited: true, verdict: { commits: [home.firstBad] } },
+    ],
+  });
+  expect(forge.statusOf(sha).description).toBe(`test_sum broke at ${own.slice(0, 7)} (+1 more)`);
+
+  home.push(history`bad:sum`);
+  expect(await cycle()).toBe('');
+  expect(forge.comments.toSorted((a, b) => a.pull - b.pull)).toMatchObject([
+    { pull: 4, body: expect.stringMatching(/^\*\*Fixed.*test_tax/s) },
+    { pull: 5, body: expect.stringMatching(/^\*\*firstbad.*test_sum/s) },
+  ]);
+});
+
 test('GitLab: an approval counts only if it is later than the head, and conflicts pass', async () => {
   const { forge, home, cycle, propose } = await connectedHome('gitlab', history`good`, {
     forge: { pullRequests: true, comment: true },
