@@ -1,5 +1,4 @@
 // Where results lie. Every path here is relative to out/, and so serves as a link too.
-import { posix } from 'node:path';
 import { DEFAULT } from '../config/targets.ts';
 import { digest } from '../host/digest.ts';
 import { type Attempt, mainAttempt, type Outcome, type Result } from './attempt.ts';
@@ -38,10 +37,12 @@ export type Layout = ReturnType<typeof layoutOf>;
 
 export function layoutOf(targetKey: string) {
   const folder = targetKey === `${DEFAULT}/${DEFAULT}` ? '' : `${TARGETS_FOLDER}/${targetKey}`;
-  const within = (...parts: string[]) => posix.join(folder, ...parts);
+  // Not `posix.join`, whose normalising tells when every result is looked at.
+  const within = (kind: string, name = '') =>
+    `${folder && `${folder}/`}${kind}${name && `/${name}`}`;
   const result = (state: Outcome, id = '') => within(state, id);
   const attemptFile = (id: string, number: number, name: string) =>
-    within('attempts', id, `${number}.${name}`);
+    within('attempts', `${id}/${number}.${name}`);
   return {
     /** Empty for the default target. */
     folder,

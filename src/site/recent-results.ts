@@ -60,7 +60,8 @@ export function recentResults(ledger: Ledger, ref: RefStatus, count: number): Re
 /** Of a commit's results against several sets of dependencies: the tip's own, or the newest. */
 export function resultIdAt(store: ResultStore, ref: RefStatus, commit: string): string | undefined {
   if (commit === ref.tip.id) return ref.result && ref.resultId;
-  return store.idsOf(commit).sort((a, b) => store.timeOf(b) - store.timeOf(a))[0];
+  const ids = store.idsOf(commit);
+  return ids.length > 1 ? ids.sort((a, b) => store.timeOf(b) - store.timeOf(a))[0] : ids[0];
 }
 
 function hasFlaked(store: ResultStore, id: string): boolean {

@@ -63,7 +63,8 @@ export function testPage(layout: Layout, id: string): string {
 }
 
 /** A path in out/ as a part of an address. */
-export const encodePath = (path: string) => path.split('/').map(encodeURIComponent).join('/');
+export const encodePath = (path: string) =>
+  /^[\w./-]*$/.test(path) ? path : path.split('/').map(encodeURIComponent).join('/');
 
 /** What leads from a page back to out/: `../`. */
 export const rootFrom = (page: string) => '../'.repeat(posix.normalize(page).split('/').length - 1);

@@ -23,7 +23,9 @@ class Markup {
   constructor(readonly html: string) {}
 }
 
-export const escapeText = (text: unknown): string => ejs.escapeXML(text as string);
+/** Most texts need nothing, and an index has tens of thousands. */
+export const escapeText = (text: unknown): string =>
+  typeof text === 'string' && !/[&<>'"]/.test(text) ? text : ejs.escapeXML(text as string);
 
 const compiled = new Map<TemplateName, ejs.TemplateFunction>();
 
