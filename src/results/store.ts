@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { join } from 'node:path';
 import type { Home } from '../config/home.ts';
 import type { Repository } from '../git/run-git.ts';
 import { adoptAttempt } from './adopt.ts';
@@ -33,7 +32,7 @@ export class ResultStore {
 
   /** The full path of something that the layout names. */
   pathOf(relative: string): string {
-    return join(this.home.out, relative);
+    return `${this.home.out}/${relative}`;
   }
 
   /** Takes in what the user, or another process, has done to the folders. */
