@@ -15,6 +15,7 @@ const PURPOSES = {
   request: ' (on request)',
   dependency: ' (as a dependency)',
   flake: ' (search for a flake)',
+  revert: ' (with a revert)',
 };
 const LIVE_LINES = 8;
 
