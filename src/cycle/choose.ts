@@ -18,6 +18,7 @@ enum Rank {
   /** It waits for the neighbouring tags, whose results spare it most of its builds. */
   OldTagSearch,
   FurtherProbe,
+  Revert,
   /** Only a cycle with nothing else to do. */
   FlakeOrigin,
 }
@@ -65,6 +66,7 @@ function rankOf({ ref, isFresh }: Standing, { purpose }: Want, place: number): R
   if (purpose === 'tip')
     return ref.isDefault ? Rank.DefaultTip : isFresh ? Rank.FreshTip : Rank.OldTip;
   if (purpose === 'flake') return Rank.FlakeOrigin;
+  if (purpose === 'revert') return Rank.Revert;
   if (place > 0) return Rank.FurtherProbe;
   return ref.kind === 'tag' && !isFresh ? Rank.OldTagSearch : Rank.Search;
 }

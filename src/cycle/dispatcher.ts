@@ -8,6 +8,7 @@ import { ASKED_BUDGET } from '../search/asked-questions.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import { testsOf } from '../verdict/read-retest.ts';
 import { keyOf, type Standing } from '../verdict/standing.ts';
+import { asRevert } from './build-revert.ts';
 import { BuildTroubles } from './build-troubles.ts';
 import type { Choice } from './choose.ts';
 import { asRetest, jobFor, recordFor } from './make-job.ts';
@@ -134,6 +135,7 @@ export class Dispatcher {
     this.#startedAfter.set(choice, this.#sequence.now);
     const record = recordFor(project, choice, this.moment);
     const job = { ...jobFor(project, choice, record, this.hostTroubles.secrets), alone };
+    if (choice.revert) return asRevert(job, choice.revert);
     if (!retest || !ledger.recipe.retest) return job;
     return asRetest(job, ledger.recipe.retest, testsOf(retest), ledger.store.retests.of(id).length);
   }

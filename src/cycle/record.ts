@@ -11,6 +11,7 @@ import { endBadSpell } from '../verdict/bad-spell.ts';
 import { keepInstalled } from '../verdict/installed.ts';
 import { readRetest } from '../verdict/read-retest.ts';
 import type { Standing } from '../verdict/standing.ts';
+import { recordRevert } from './build-revert.ts';
 import type { Choice } from './choose.ts';
 
 // Enough for a page or a feed item to say where a commit came from.
@@ -30,6 +31,8 @@ export function recordBuild(
 ): Recorded {
   const { ledger, id, purpose, soughtIds, retest } = choice;
   const { store, target } = ledger;
+  if (choice.revert)
+    return { ...built, summary: recordRevert(choice, choice.revert, built, destination) };
   if (retest) {
     const read = readRetest(retest, built, destination.log);
     store.retests.add(id, { ...read, purpose, soughtIds }, destination.log);

@@ -20,6 +20,7 @@ const ROLES: Record<Exclude<LatestResult['purpose'], 'tip'>, string> = {
   request: 'build on request',
   dependency: 'dependency',
   flake: 'search probe',
+  revert: 'revert',
   earlier: 'earlier commit',
 };
 

@@ -6,6 +6,7 @@ import { failuresAt, observe } from '../verdict/failures-at.ts';
 import type { Found, Point } from '../verdict/standing.ts';
 import { describeCommit } from './describe-commit.ts';
 import { describeAttempt } from './describe-result.ts';
+import { describeRevert } from './describe-revert.ts';
 import { publicText } from './public-text.ts';
 import type { Cause, FailureInfo, VerdictStatus } from './status.ts';
 
@@ -36,6 +37,7 @@ export function describeCause(
     limit: verdict.limit,
     buildsLeft,
     firstSeen: firstSeenAt,
+    revert: describeRevert(tip, found),
     failure:
       shown &&
       describeShowing(

@@ -10,6 +10,7 @@ import type {
   Status,
   VerdictStatus,
 } from './status.ts';
+import { revertSentence } from './word-revert.ts';
 
 export const STATE_WORDS: Record<ShownState | CellState, string> = {
   pass: 'passing',
@@ -32,6 +33,7 @@ export const PURPOSE_WORDS: Record<BuildStatus['purpose'], string> = {
   request: 'a rebuild on request',
   dependency: 'a dependency',
   flake: 'a step of the search for a flake',
+  revert: 'the tip with its culprit reverted',
 };
 
 const LIMIT_WORDS: Record<Limit, string> = {
@@ -118,6 +120,7 @@ export function verdictDetail(verdict: VerdictStatus): string {
     merge && kind === 'searching' && `The search is inside the merge ${shortId(merge.id)}.`,
     merge && kind !== 'searching' && `It came in with the merge ${shortId(merge.id)}.`,
     isInferred && confidence > 0 && `Confidence: ${percent(confidence)}.`,
+    verdict.revert && revertSentence(verdict.revert),
   ]
     .filter(Boolean)
     .join(' ');

@@ -88,6 +88,7 @@ function verdictJson(verdict: VerdictStatus) {
     module,
     control: control?.id,
     limit,
+    revert: verdict.revert,
     buildsLeft: kind === 'searching' ? verdict.buildsLeft : undefined,
     firstSeen: verdict.firstSeen ? isoTime(verdict.firstSeen) : undefined,
   };

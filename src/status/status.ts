@@ -6,6 +6,7 @@ import type { Outcome } from '../results/attempt.ts';
 import type { Observation } from '../search/evidence.ts';
 import type { Limit, VerdictKind } from '../search/finding.ts';
 import type { OpenTrouble, RunningBuild } from './activity.ts';
+import type { RevertStatus } from './describe-revert.ts';
 
 export interface Status {
   name: string;
@@ -124,6 +125,8 @@ export interface VerdictStatus {
   firstSeen: number;
   /** The build that shows the error: the named commit's, or else the tip's. */
   failure?: ResultStatus;
+  /** With `verifyRevert`, for a branch's `culprit`. */
+  revert?: RevertStatus;
 }
 
 /** Its id and message are fit to publish. */

@@ -43,6 +43,7 @@ export function breakLines(
     paint(say.verdictDetail(verdict), 'dim'),
     ...errors.map((text) => `| ${text}`),
     ...(failure?.log ? [paint(`log: out/${failure.log}`, 'dim')] : []),
+    ...(verdict.revert?.patch ? [paint(`revert: out/${verdict.revert.patch}`, 'dim')] : []),
   ];
   const headline = paint(say.verdictHeadline(verdict), kind === 'flaky' ? 'yellow' : 'red');
   return paragraph(refs, headline, lines, paint);

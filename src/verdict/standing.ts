@@ -4,10 +4,12 @@ import type { Failure } from '../logs/failure.ts';
 import type { Outcome, Purpose } from '../results/attempt.ts';
 import type { Pins } from '../results/build-record.ts';
 import { commitOf, resultId } from '../results/layout.ts';
+import type { Revert } from '../results/reverts.ts';
 import type { Observation } from '../search/evidence.ts';
 import type { Finding } from '../search/finding.ts';
 import type { Ledger } from './inventory.ts';
 import type { Source } from './source.ts';
+import type { WantedRevert } from './verify-reverts.ts';
 
 /** Something that can be built, and has at most one result: `ledger.store.get(id)`. */
 export interface Point {
@@ -61,6 +63,8 @@ export interface Found extends Finding, Commits {
   observationsOf(commit: string): readonly Observation[];
   /** The builds behind `awaited` and `probes`, in that order. */
   wants: Want[];
+  /** With `verifyRevert`: what came of building the tip without the culprit. */
+  revert?: Revert | 'pending';
 }
 
 /** A measurement that is worse than it was. */
@@ -80,6 +84,8 @@ export interface Want extends Point {
   retest?: { failures: readonly Failure[]; own: number };
   /** Nothing else may be built on its machine meanwhile. */
   alone?: boolean;
+  /** It is built with this commit taken back, and gives no result. */
+  revert?: WantedRevert;
 }
 
 /** How one ref stands in one target. */

@@ -12,6 +12,7 @@ import { TipJudge, type Verdicts } from './judge-tips.ts';
 import { hasNewTag } from './new-tags.ts';
 import { findShifts } from './shifts.ts';
 import { keyOf, type Point, pointAt, type Round, type Standing } from './standing.ts';
+import { verifyReverts } from './verify-reverts.ts';
 import { wantsOf } from './wants.ts';
 
 /** How the tracked ref of each target that has been surveyed stands. */
@@ -72,6 +73,7 @@ export class Surveyor {
       return standing;
     });
     scheduleControls(standings);
+    if (round.settings.verifyRevert) verifyReverts(standings);
     return standings;
   }
 }
