@@ -12,7 +12,7 @@ export const isGreen = (ref: RefStatus) => ref.state === 'pass' && !isRed(ref);
 export const isOpen = ({ verdict }: Cause) => verdict.kind === 'searching';
 
 export const namesCommits = ({ kind, limit }: VerdictStatus) =>
-  ['culprit', 'compound', 'range'].includes(kind) && (limit as string) !== 'not-searched';
+  ['culprit', 'compound', 'range'].includes(kind) && limit !== 'not-searched';
 
 /** Oldest first. With them are those of a tip that has passed, but also fails. */
 export function causesOf(status: Status, ref: RefStatus): Cause[] {
@@ -46,6 +46,7 @@ export function looseKeyOf(cause: Cause): string | undefined {
 /** One failed build may be a flake, which the search finds out in a build or two. */
 export function hasFailedTwice(status: Status, ref: RefStatus, { key, verdict }: Cause): boolean {
   const strip = status.breaks.find((one) => one.key === key)?.strip ?? [];
-  const failed = strip.reduce((sum, { state, count }) => sum + (state === 'fail' ? count : 0), 0);
-  return failed > 1 || ref.result?.endedAt !== verdict.firstSeen;
+  const failed = strip.filter(({ state, seen }) => state === 'fail' || seen === 'shows');
+  const commits = failed.reduce((sum, { count }) => sum + count, 0);
+  return commits > 1 || ref.result?.endedAt !== verdict.firstSeen;
 }

@@ -21,9 +21,7 @@ interface Red {
 
 export async function findBreaks(look: Look): Promise<News[]> {
   const reds = look.status.refs.filter(isRed).map((ref): Red => {
-    const causes = causesOf(look.status, ref).filter(
-      (one) => (one.verdict.limit as string) !== 'not-searched',
-    );
+    const causes = causesOf(look.status, ref).filter((one) => one.verdict.limit !== 'not-searched');
     return { ref, causes, failure: failureOf(causes), isUntold: !incidentOf(look, ref), news: [] };
   });
   for (const red of reds) await noteCauses(look, red);
@@ -52,7 +50,8 @@ async function noteCauses(look: Look, red: Red): Promise<void> {
   const mine = memoryOf(look, ref);
   if (own && mine.isUpgraded) own.failure = red.failure;
   const ofKind = (...kinds: string[]) => causes.filter((one) => kinds.includes(one.verdict.kind));
-  for (const cause of ofKind('culprit', 'compound', 'range', 'never-passed')) {
+  // One commit may be the culprit of some failures, and only uncover others. The first is told.
+  for (const cause of [...ofKind('culprit'), ...ofKind('compound', 'range', 'never-passed')]) {
     await noteVerdict(look, red, cause);
   }
   for (const cause of ofKind('environment')) await noteSpell(look, red, cause);
@@ -123,8 +122,7 @@ async function noteSpell(look: Look, red: Red, cause: Cause): Promise<void> {
   const { ref, failure } = red;
   if (incidentOf(look, ref)?.kind === 'environment') return;
   // Most downloads that fail succeed at the next try.
-  if ((cause.verdict.limit as string) === 'download' && !hasFailedTwice(look.status, ref, cause))
-    return;
+  if (cause.verdict.limit === 'download' && !hasFailedTwice(look.status, ref, cause)) return;
   const isOld = (await isOldBreak(look, ref, cause.verdict)) ?? false;
   const key = keyOf(ref, cause);
   const isSameSpell = (one: Incident) =>

@@ -24,10 +24,11 @@ export function noteRefs({ memory, status, now }: Look): void {
       const refs = added.filter((ref) => ref.target === target);
       for (const ref of refs) {
         const { resultId, tip } = ref;
+        const firstResult = ref.kind === 'branch' ? resultId : undefined;
         const isInherited =
           firstLook === undefined || (refs.length > IMPORT_SIZE && tip.time < firstLook);
         memory.refs[refKey(ref)] = isInherited
-          ? { inherited: { resultId, commit: tip.id }, firstResult: resultId }
+          ? { inherited: { resultId, commit: tip.id }, firstResult }
           : {};
       }
     }

@@ -18,7 +18,7 @@ export interface Memory {
 export interface RefMemory {
   /** Its tip at the first look. Kept until it is seen to pass: so long, a failure may be old. */
   inherited?: { resultId: string; commit: string };
-  /** The same for shifts, and so kept until the tip moves. */
+  /** The same for a branch's shifts, and so kept until the tip moves. */
   firstResult?: string;
   /** The id of the incident that it is in. */
   incident?: string;

@@ -30,7 +30,9 @@ async function review(look: Look, blame: Blame): Promise<News[]> {
   const about = { incident: blame.incident, isOld: false };
   const news: News[] = [];
   const standing = standingOf(blame, carriers);
-  if (standing && blame.failures.length === 0) blame.failures = standing.ids;
+  if (standing && blame.failures.length === 0) {
+    blame.failures = standing.cause.failures.slice(0, FAILURES_TOLD).map(({ id }) => id);
+  }
   if (standing?.cause.verdict.kind === 'culprit' && blame.isUnsure) {
     blame.isUnsure = undefined;
     const { ref, cause } = standing;
@@ -54,15 +56,14 @@ async function review(look: Look, blame: Blame): Promise<News[]> {
   return [...news, { ...about, kind: 'withdrawn', refs, blame, overturned, isWhole }];
 }
 
+/** Where the blame still holds, at its surest. */
 function standingOf(blame: Blame, carriers: Carrier[]) {
-  for (const { ref, causes } of carriers) {
-    const cause = causes.find(
-      (one) => namesCommits(one.verdict) && keyOf(ref, one) === blame.cause,
-    );
-    if (cause)
-      return { ref, cause, ids: cause.failures.slice(0, FAILURES_TOLD).map(({ id }) => id) };
-  }
-  return undefined;
+  const all = carriers.flatMap(({ ref, causes }) =>
+    causes
+      .filter((cause) => namesCommits(cause.verdict) && keyOf(ref, cause) === blame.cause)
+      .map((cause) => ({ ref, cause })),
+  );
+  return all.find(({ cause }) => cause.verdict.kind === 'culprit') ?? all[0];
 }
 
 /** What has become of one failure that was blamed; without `id`, of whichever they were. */

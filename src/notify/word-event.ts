@@ -1,7 +1,7 @@
 import { shorten } from '../logs/readable-text.ts';
 import * as say from '../status/sentences.ts';
 import { encodePath } from '../status/site-layout.ts';
-import type { FailureInfo, Status, VerdictStatus } from '../status/status.ts';
+import type { FailureInfo, Status, StripCell, VerdictStatus } from '../status/status.ts';
 import { type BuildEvent, FAILURES_TOLD, type PublicCommit, type PublicVerdict } from './event.ts';
 import type { News } from './look.ts';
 import { type Wording, wordNews } from './word-news.ts';
@@ -23,7 +23,9 @@ export function wordEvent(
   const failures = causes.flatMap(({ verdict, failures }) =>
     failures.slice(0, FAILURES_TOLD).map((failure) => ({ ...failure, verdict })),
   );
-  const { lines, errorLines, line } = errorsOf(wording, refs[0].causes.length);
+  const errorLines = result?.errorLines.slice(0, ERROR_LINES).map(({ text }) => text) ?? [];
+  const lines = linesOf(wording, errorLines);
+  const line = result?.errorLines[0]?.line;
   const page = result?.page ?? refs[0].page;
   const commits = wording.commits.slice(0, COMMITS_SHOWN).map(publicCommit);
   const paragraphs = [
@@ -50,7 +52,7 @@ export function wordEvent(
     refs: refs.slice(0, REFS_KEPT).map(({ name, kind, module, variant, tip }) => {
       return { name, kind, module, variant, tip: tip.id };
     }),
-    verdict: verdict && publicVerdict(verdict),
+    verdict: verdict && publicVerdict(ofWholeBuilds(verdict, status)),
     failures: failures.slice(0, FAILURES_TOLD).map(({ id, kind, message, verdict }) => {
       return { id, kind, message, verdict: publicVerdict(verdict) };
     }),
@@ -60,21 +62,25 @@ export function wordEvent(
   };
 }
 
-/** A log's own lines serve only where none of them can be another commit's doing. */
-function errorsOf({ causes, result, verdict }: Wording, causesOfRef: number) {
+/** An event's own verdict speaks of whole builds, as a ref's does: a culprit's parent passes. */
+function ofWholeBuilds(verdict: VerdictStatus, { breaks }: Status): VerdictStatus {
+  const isAfterFailure = (cell: StripCell, at: number, cells: StripCell[]) =>
+    cell.role === 'culprit' &&
+    cell.commit.id === verdict.commits[0]?.id &&
+    cells[at - 1]?.state === 'fail';
+  const isOnRed = breaks.some(({ strip, innerStrip }) =>
+    (innerStrip ?? strip).some(isAfterFailure),
+  );
+  return verdict.kind === 'culprit' && isOnRed ? { ...verdict, kind: 'compound' } : verdict;
+}
+
+/** Failed tests are shown by name, which a log's first error lines may not give. */
+function linesOf({ causes }: Wording, errorLines: string[]): string[] {
   const failures = causes.flatMap((cause) => cause.failures);
-  const isWholeLog = causes.length >= causesOfRef && verdict?.kind !== 'compound';
-  const logged = (isWholeLog || failures.length === 0 ? result?.errorLines : undefined) ?? [];
-  const ofLog = logged.slice(0, ERROR_LINES).map(({ text }) => text);
-  const ofFailures = failures.slice(0, ERROR_LINES).map(lineOf);
-  const errorLines = ofLog.length > 0 ? ofLog : ofFailures;
-  const line = result && (logged[0] ?? failures[0])?.line;
-  if (ofLog.length > 0 && !failures.some(({ kind }) => kind === 'test')) {
-    return { lines: ofLog, errorLines, line };
-  }
-  const more = failures.length - ofFailures.length;
-  const rest = more > 0 ? [`and ${say.counted(more, 'more failure')}`] : [];
-  return { lines: [...ofFailures, ...rest], errorLines, line };
+  if (errorLines.length > 0 && !failures.some(({ kind }) => kind === 'test')) return errorLines;
+  const lines = failures.slice(0, ERROR_LINES).map(lineOf);
+  const more = failures.length - lines.length;
+  return more > 0 ? [...lines, `and ${say.counted(more, 'more failure')}`] : lines;
 }
 
 function lineOf({ id, kind, message }: FailureInfo): string {

@@ -42,8 +42,7 @@ function wordBreak({ refs, known }: Of<'broke'>): Wording {
   const [{ result, verdict, causes }] = refs;
   const sentences = [`${failingAt(refs)}${result ? `: ${result.summary}` : ''}.`];
   const title = `Broken: ${failing(refs)}`;
-  if (known)
-    return { ...wordCause(refs, known), title, sentences: [...sentences, ...reasonsOf(known)] };
+  if (known) return { ...wordCause(known), title, sentences: [...sentences, ...reasonsOf(known)] };
   if (verdict && !namesCommits(verdict)) sentences.push(say.verdictSentence(verdict));
   return { title, sentences, commits: [], verdict, causes, result };
 }
@@ -52,29 +51,20 @@ function wordVerdict({ refs, cause }: Of<'verdict' | 'environment'>): Wording {
   const [only, other] = cause.verdict.commits;
   const whose = only?.author && !other ? ` (${only.author})` : '';
   return {
-    ...wordCause(refs, cause),
+    ...wordCause(cause),
     title: `${namesOf(refs)}: ${say.verdictHeadline(cause.verdict)}${whose}`,
     sentences: [`${failingAt(refs)}.`, ...reasonsOf(cause)],
   };
 }
 
-const reasonsOf = ({ verdict }: Pick<Cause, 'verdict'>) => [
-  `${say.verdictHeadline(verdict)}.`,
-  say.verdictDetail(verdict),
-];
-
-/** An event's own verdict speaks of whole builds, as a ref's does: a culprit's parent passes. */
-function wordCause([ref]: News['refs'], cause: Cause) {
-  const { commits, failure, kind } = cause.verdict;
-  const isOnRed = kind === 'culprit' && failsBefore(ref, cause);
-  const verdict: VerdictStatus = { ...cause.verdict, kind: isOnRed ? 'compound' : kind };
-  return { commits, verdict, causes: [cause], result: failure };
+function reasonsOf({ verdict }: Cause): string[] {
+  const headline = `${say.verdictHeadline(verdict)}.`;
+  return [headline, say.verdictDetail(verdict), say.nextStep(verdict)].filter(Boolean);
 }
 
-function failsBefore({ verdict, causes }: RefStatus, cause: Cause): boolean {
-  if (verdict?.commits[0]?.id === cause.verdict.commits[0]?.id) return verdict?.kind === 'compound';
-  const older = causes.slice(causes.indexOf(cause) + 1);
-  return older.some((one) => namesCommits(one.verdict) || one.verdict.kind === 'never-passed');
+function wordCause(cause: Cause) {
+  const { verdict } = cause;
+  return { commits: verdict.commits, verdict, causes: [cause], result: verdict.failure };
 }
 
 function wordWithdrawal({ refs, blame, overturned, isWhole }: Of<'withdrawn'>): Wording {

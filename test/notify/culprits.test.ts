@@ -1,0 +1,61 @@
+import { expect, test } from 'vitest';
+import { homeWith, script } from '../support/home.ts';
+import { mailServer, webhookServer } from '../support/receivers.ts';
+
+// A test fails where the commit's file `broken` names it, or the home's `jinxed-COMMIT`.
+const RUN_TESTS = `
+if [ -e ../offline ]; then echo 'curl: (6) Could not resolve host: files.example.com'; exit 6; fi
+if grep -q syntax broken; then echo "a.c:1:1: error: expected ';'"; exit 1; fi
+echo 1..4; status=0; number=0
+for name in apple pear plum fig; do
+  number=$((number + 1))
+  if grep -sq $name broken ../jinxed-$FIRSTBAD_COMMIT; then printf 'not '; status=1; fi
+  echo "ok $number - $name"
+done
+exit $status`;
+
+test('culprits, their authors and a withdrawal, through real searches', async () => {
+  const [server, receiver] = [await mailServer(), await webhookServer()];
+  const settings = { webhook: receiver.url, mail: { smtp: server.url, author: true } };
+  const home = homeWith([], { build: script(RUN_TESTS), settings });
+  const push = (name, broken) => home.upstream.commit({ broken }, { email: `${name}@example.com` });
+  const told = async (...command) => {
+    await (command.length > 0 ? home.firstbad(...command) : home.run());
+    const mails = server.mails.splice(0).map(({ recipients, text }) => {
+      const words = new Set(text.match(/apple|pear|plum|fig|expected|not to blame/g));
+      return [recipients[0].split('@')[0], ...words].join(' ');
+    });
+    const kinds = receiver.accepted
+      .splice(0)
+      .map(({ kind, verdict }) => (kind === 'verdict' ? verdict.kind : kind));
+    return [...kinds.sort(), ...mails.sort()];
+  };
+  push('first', '');
+  expect(await told()).toEqual([]);
+
+  push('ann', 'apple');
+  push('bob', 'apple pear');
+  expect(await told()).toEqual(['broke', 'compound', 'culprit', 'ann apple', 'bob pear']);
+
+  push('cy', 'apple pear syntax');
+  expect(await told()).toEqual(['compound', 'cy expected']);
+
+  push('di', 'apple pear');
+  expect(await told()).toEqual([]);
+
+  const tip = push('eve', 'apple pear');
+  home.write(`jinxed-${tip}`, 'fig');
+  expect(await told()).toEqual(['compound', 'eve fig']);
+  home.remove(`jinxed-${tip}`);
+  const after = [...(await told('rebuild', tip)), ...(await told())];
+  expect(after).toEqual(['withdrawn', 'eve not to blame fig']);
+
+  push('flo', '');
+  expect(await told()).toEqual(['fixed']);
+
+  home.write('offline');
+  push('gil', '');
+  const first = await told();
+  push('hal', '');
+  expect([...first, ...(await told())]).toEqual(['environment']);
+});
