@@ -78,3 +78,28 @@ test("a ref's page plots each measurement, and a build's gives the time of each 
   ]);
   expect(home.read(`out/${home.ref().result.page}`)).toMatch(/lint<\/a>.*>\d+ m?s</);
 });
+
+browserTest(
+  'failures stand under the commit that caused them, and a dead end says what to do',
+  async () => {
+    const home = homeWith(history`good bad:w bad:x bad:x:y bad:x:y`);
+    await home.run();
+    const page = await openPage(fileUrl(home));
+    const cardOf = (at) =>
+      page.locator('.break', { hasText: `by ${home.commits[at].slice(0, 7)}` });
+    expect(await cardOf(2).locator('.failures li').allInnerTexts()).toEqual([
+      expect.stringContaining("'x'"),
+    ]);
+    expect(await cardOf(3).locator('.failures li').allInnerTexts()).toEqual([
+      expect.stringContaining("'y'"),
+    ]);
+    // Its parent stopped at another compile error, so it may only have uncovered this one.
+    expect(await cardOf(2).locator('.first-seen').getAttribute('href')).toContain(home.commits[2]);
+    expect(await cardOf(2).locator('.cell.culprit').count()).toBe(0);
+
+    const never = homeWith(history`bad`);
+    await never.run();
+    await page.goto(fileUrl(never));
+    expect(await page.locator('.next').innerText()).toMatch(/^What to do: Check that build.sh/);
+  },
+);

@@ -26,10 +26,9 @@ browserTest(
     await push(home, { tests: 'sound shaky ../a&lt;b', broken: '' }, 'Begin');
     home.write('flake');
     await push(home, { other: '' }, 'Flake');
+    const repeats = home.builds().length - 2;
     await push(home, { broken: '../a&lt;b\n' }, 'Break');
     await push(home, { broken: '' }, 'Mend');
-    const [, flaked] = new Set(home.builds());
-    const repeats = home.builds().filter((id) => id === flaked).length - 1;
 
     const page = await openPage(fileUrl(home));
     const texts = async (selector) =>
@@ -39,7 +38,7 @@ browserTest(
     expect(await texts('tbody th')).toEqual(['shaky', '../a<b']);
     const [row] = await texts('tbody tr');
     expect(row).toContain(`1 of ${home.builds().length} runs`);
-    expect(Number(/(\d+) builds?/.exec(row)[1])).toBeGreaterThanOrEqual(repeats);
+    expect(row).toContain(` ${repeats} build`);
 
     await page.getByRole('link', { name: '../a<b' }).click();
     await page.waitForURL(/tests\/a-b-\w+\.html$/);

@@ -1,3 +1,4 @@
+import advice from './templates/advice.ejs';
 import attempts from './templates/attempts.ejs';
 import badge from './templates/badge.ejs';
 import blame from './templates/blame.ejs';
@@ -9,6 +10,7 @@ import commit from './templates/commit.ejs';
 import errorLines from './templates/error-lines.ejs';
 import failures from './templates/failures.ejs';
 import feedItem from './templates/feed-item.ejs';
+import flakeOrigin from './templates/flake-origin.ejs';
 import frame from './templates/frame.ejs';
 import index from './templates/index.ejs';
 import lead from './templates/lead.ejs';
@@ -16,6 +18,7 @@ import live from './templates/live.ejs';
 import log from './templates/log.ejs';
 import metricPlots from './templates/metric-plots.ejs';
 import modules from './templates/modules.ejs';
+import named from './templates/named.ejs';
 import plot from './templates/plot.ejs';
 import problems from './templates/problems.ejs';
 import rebuild from './templates/rebuild.ejs';
@@ -30,6 +33,7 @@ import tests from './templates/tests.ejs';
 import time from './templates/time.ejs';
 
 export const TEMPLATES = {
+  advice,
   attempts,
   badge,
   blame,
@@ -41,6 +45,7 @@ export const TEMPLATES = {
   'error-lines': errorLines,
   failures,
   'feed-item': feedItem,
+  'flake-origin': flakeOrigin,
   frame,
   index,
   lead,
@@ -48,6 +53,7 @@ export const TEMPLATES = {
   log,
   'metric-plots': metricPlots,
   modules,
+  named,
   plot,
   problems,
   rebuild,

@@ -1,6 +1,6 @@
 import { withTarget } from '../../status/sentences.ts';
 import { TESTS_FILE } from '../../status/site-layout.ts';
-import type { Break, Status } from '../../status/status.ts';
+import type { Break, FlakeOrigin, Status } from '../../status/status.ts';
 import type { FailedTest } from '../tests/failed-tests.ts';
 import type { TestHistory } from '../tests/test-history.ts';
 import { anchorOf } from './break-card.ts';
@@ -14,6 +14,7 @@ export interface ListedTest extends FailedTest {
   rate?: ReturnType<TestHistory['flakeRate']>;
   /** The break in which it fails now. */
   found?: Break;
+  origin?: FlakeOrigin;
 }
 
 export function renderTestPage(

@@ -73,7 +73,15 @@ export class TestPages {
       const detail = DETAIL[isFollowed ? 'followed' : rank < FULL ? 'full' : 'brief'];
       const found = detail === DETAIL.brief ? undefined : test.found;
       const counts = [failedIn, flakes, resultsSince(test.lastFailedAt)].map(detail.step);
-      const key = [frame, counts, found?.key, found?.verdict.kind, isFollowed && lately].join(' ');
+      const origin = test.origin && digest(test.origin);
+      const key = [
+        frame,
+        counts,
+        origin,
+        found?.key,
+        found?.verdict.kind,
+        isFollowed && lately,
+      ].join(' ');
       // The next build would only make it out of date again.
       const mayWait = status.building.length > 0 && !(isFollowed && results[0] === latest[0]?.id);
       if (!linksMayBreak && this.files.keep(page, mayWait ? undefined : key)) continue;
@@ -91,6 +99,9 @@ const names = new WeakMap<FailedTest, Pick<ListedTest, 'name' | 'page'>>();
 
 function listTests(status: Status, { store, target }: Ledger, tests: FailedTest[]): ListedTest[] {
   const breaks = breaksByFailure(status, target.key);
+  const origins = new Map(
+    status.flakeOrigins.filter((one) => one.target === target.key).map((one) => [one.test, one]),
+  );
   const byPage = new Map<string, ListedTest>();
   for (const test of tests) {
     const name = names.get(test)?.name ?? publicText(test.id);
@@ -98,7 +109,8 @@ function listTests(status: Status, { store, target }: Ledger, tests: FailedTest[
     names.set(test, { name, page });
     // Ids that differ only in the hosts of mail addresses have one name.
     if (byPage.has(page)) continue;
-    byPage.set(page, { ...test, name, page, target: target.key, found: breaks.get(name) });
+    const facts = { found: breaks.get(name), origin: origins.get(name) ?? origins.get(test.id) };
+    byPage.set(page, { ...test, ...facts, name, page, target: target.key });
   }
   return [...byPage.values()];
 }
