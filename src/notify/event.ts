@@ -1,5 +1,11 @@
 import type { VerdictKind } from '../search/finding.ts';
-import type { CommitInfo, FailureInfo, ShiftStatus, SiteEvent } from '../status/status.ts';
+import type {
+  CommitInfo,
+  FailureInfo,
+  ShiftStatus,
+  SiteEvent,
+  VerdictStatus,
+} from '../status/status.ts';
 
 export type EventKind = SiteEvent['kind'];
 
@@ -14,6 +20,7 @@ export interface PublicVerdict {
   confidence: number;
   module?: string;
   merge?: string;
+  revert?: VerdictStatus['revert'];
 }
 
 /** An event as it was when it happened. All of it is public. */

@@ -52,11 +52,17 @@ async function noteCauses(look: Look, red: Red): Promise<void> {
   const ofKind = (...kinds: string[]) => causes.filter((one) => kinds.includes(one.verdict.kind));
   // One commit may be the culprit of some failures, and only uncover others. The first is told.
   for (const cause of [...ofKind('culprit'), ...ofKind('compound', 'range', 'never-passed')]) {
-    await noteVerdict(look, red, cause);
+    await (awaitsRevert(look, ref, cause) ? noteSearch : noteVerdict)(look, red, cause);
   }
   for (const cause of ofKind('environment')) await noteSpell(look, red, cause);
   for (const cause of ofKind('searching', 'flaky')) await noteSearch(look, red, cause);
   if (!causes.some(isOpen)) mine.isUpgraded = undefined;
+}
+
+/** The verdict is to say whether a revert mends it, but does not wait past the cycle's last build. */
+function awaitsRevert({ memory, status }: Look, ref: RefStatus, cause: Cause): boolean {
+  const isDue = cause.verdict.revert?.outcome === 'pending' && status.building.length > 0;
+  return isDue && !memory.toldCauses.includes(keyOf(ref, cause));
 }
 
 async function noteSearch(look: Look, red: Red, cause: Cause): Promise<void> {

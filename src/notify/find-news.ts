@@ -28,8 +28,7 @@ function findShifts(look: Look): News[] {
       const { commits, module = ref.module } = shift.verdict;
       const key = digest([shift.metric, keyOfCommits(module, commits)]);
       found.get(key)?.refs.push(ref);
-      if (look.memory.toldCauses.includes(key)) continue;
-      noteTold(look, key);
+      if (!noteTold(look, key)) continue;
       const isOld = memoryOf(look, ref).firstResult === ref.resultId;
       found.set(key, { kind: 'shift', incident: newId(look), refs: [ref], isOld, shift });
     }

@@ -54,8 +54,12 @@ export function membersOf(look: Look, { id }: Incident): RefStatus[] {
   return look.status.refs.filter((ref) => memoryOf(look, ref).incident === id);
 }
 
-export function noteTold({ memory }: Look, key: string): void {
-  memory.toldCauses = [...memory.toldCauses, key].slice(-CAUSES_KEPT);
+/** True if it was not told before. One that is noted again in time is never forgotten. */
+export function noteTold({ memory }: Look, key: string): boolean {
+  const { toldCauses } = memory;
+  if (toldCauses.includes(key, -CAUSES_KEPT / 2)) return false;
+  memory.toldCauses = [...toldCauses.filter((one) => one !== key), key].slice(-CAUSES_KEPT);
+  return !toldCauses.includes(key);
 }
 
 export const newId = ({ memory, now }: Look) => digest([now, memory.serial++]);

@@ -19,7 +19,7 @@ export function wordEvent(
 ): BuildEvent {
   const { kind, incident, refs } = news;
   const wording = wordNews(news);
-  const { title, sentences, verdict, causes, result, fixedBy, shift, withdraws } = wording;
+  const { title, verdict, causes, result, fixedBy, shift, withdraws } = wording;
   const failures = causes.flatMap(({ verdict, failures }) =>
     failures.slice(0, FAILURES_TOLD).map((failure) => ({ ...failure, verdict })),
   );
@@ -28,6 +28,9 @@ export function wordEvent(
   const line = result?.errorLines[0]?.line;
   const page = result?.page ?? refs[0].page;
   const commits = wording.commits.slice(0, COMMITS_SHOWN).map(publicCommit);
+  const patch = verdict?.revert?.patch;
+  const toPatch = patch && `The patch: ${status.siteUrl ?? 'out/'}${encodePath(patch)}`;
+  const sentences = [...wording.sentences, ...(toPatch && commits.length > 0 ? [toPatch] : [])];
   const paragraphs = [
     [sentences.join(' ')],
     commits.map(say.commitSentence),
@@ -92,7 +95,8 @@ function publicCommit({ id, subject, author, url }: PublicCommit): PublicCommit 
   return { id, subject, author, url };
 }
 
-function publicVerdict({ kind, commits, confidence, module, merge }: VerdictStatus): PublicVerdict {
+function publicVerdict(verdict: VerdictStatus): PublicVerdict {
+  const { kind, commits, confidence, module, merge, revert } = verdict;
   const ids = commits.slice(0, COMMITS_SHOWN).map(({ id }) => id);
-  return { kind, commits: ids, confidence, module, merge: merge?.id };
+  return { kind, commits: ids, confidence, module, merge: merge?.id, revert };
 }

@@ -59,3 +59,26 @@ test('culprits, their authors and a withdrawal, through real searches', async ()
   push('hal', '');
   expect([...first, ...(await told())]).toEqual(['environment']);
 });
+
+test('a verdict says whether the revert mends it, a fix who made it, and a shift is told', async () => {
+  const receiver = await webhookServer();
+  const build = script('echo "size $(cat size) B" >"$FIRSTBAD_METRICS"', RUN_TESTS);
+  const settings = { webhook: receiver.url, verifyRevert: true, metrics: { size: {} } };
+  const home = homeWith([], { build, settings: { ...settings, siteUrl: 'https://example.com/' } });
+  const push = (files) => home.upstream.commit(files, { sameTree: true });
+  push({ broken: '', size: '100' });
+  await home.run();
+  push({ broken: 'syntax' });
+  push({ other: '' });
+  await home.run();
+  const mend = push({ broken: '', size: '200' });
+  await home.run();
+
+  const [, verdict, fixed, shift] = receiver.accepted;
+  expect(receiver.accepted.map(({ kind }) => kind)).toEqual(['broke', 'verdict', 'fixed', 'shift']);
+  const { revert } = verdict.verdict;
+  expect(revert).toMatchObject({ outcome: 'mends' });
+  expect(verdict.text).toContain(`The patch: https://example.com/${revert.patch}`);
+  expect(fixed).toMatchObject({ fixedBy: { id: mend }, text: expect.stringContaining('fixed by') });
+  expect(shift.title).toBe('origin/main: size rose from 100 B to 200 B');
+});
