@@ -2,9 +2,10 @@
 import { type Commit, readCommits } from '../../git/commits.ts';
 import type { Repository } from '../../git/run-git.ts';
 import { namesOneCommit, type Verdict } from '../../search/finding.ts';
+import { median } from '../../search/shift-likelihood.ts';
 import type { Inquiry } from './inquiry.ts';
 import type { Outlook } from './look.ts';
-import { median, unitOf } from './measure.ts';
+import { unitOf } from './measure.ts';
 import type { Run } from './run.ts';
 
 const SUSPECTS_SHOWN = 10;
@@ -58,8 +59,9 @@ export async function answerOf(
     const valuesOf = (some: Run[]) => some.flatMap((run) => observe(run)?.value ?? []);
     // A measurement may drift, and the step is between the neighbours.
     const near = valuesOf(runs.filter(({ commit }) => commit === nearest));
+    const values = near.length > 0 ? near : valuesOf(runs);
     const failed = runs.filter((run) => observe(run)?.seen === 'shows').length;
-    return { runs: runs.length, failed, median: median(near) ?? median(valuesOf(runs)) };
+    return { runs: runs.length, failed, median: values.length > 0 ? median(values) : undefined };
   };
   const parent = named && range.parentsOf(named)[0];
   const showing = all.filter((run) => observe(run)?.seen === 'shows');

@@ -2,14 +2,9 @@ import { CannotRun } from '../../host/errors.ts';
 import { isTiming, metricNamed } from '../../results/metrics.ts';
 import type { Evidence } from '../../search/evidence.ts';
 import { isUnreached } from '../../search/observations.ts';
+import { median } from '../../search/shift-likelihood.ts';
 import type { Inquiry } from './inquiry.ts';
 import type { Run } from './run.ts';
-
-export function median(values: readonly number[]): number | undefined {
-  const sorted = values.toSorted((a, b) => a - b);
-  const [low, high] = [sorted[(sorted.length - 1) >> 1], sorted[sorted.length >> 1]];
-  return low === undefined || high === undefined ? undefined : (low + high) / 2;
-}
 
 /** As the newer end gives it. */
 export function unitOf(inquiry: Inquiry): string | undefined {
