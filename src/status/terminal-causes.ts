@@ -31,7 +31,7 @@ function failureLine({ id, kind, message }: FailureInfo): string {
 export function breakLines(
   { refs, verdict, failures }: Break,
   paint: Paint,
-  all = false,
+  { all = false, isTerminal = false },
 ): string[] {
   const { kind, failure } = verdict;
   const errors =
@@ -41,6 +41,7 @@ export function breakLines(
   const lines = [
     ...commitLines(verdict),
     paint(say.verdictDetail(verdict), 'dim'),
+    ...(isTerminal && say.nextStep(verdict) ? [say.nextStep(verdict)] : []),
     ...errors.map((text) => `| ${text}`),
     ...(failure?.log ? [paint(`log: out/${failure.log}`, 'dim')] : []),
     ...(verdict.revert?.patch ? [paint(`revert: out/${verdict.revert.patch}`, 'dim')] : []),

@@ -45,7 +45,7 @@ export function renderStatus(status: Status, options: TerminalOptions): string {
       ...tableOf(refs, paint, width),
       ...foldLines([...folded], status.breaks.length - breaks.length, paint),
     ],
-    ...breaks.map((one) => breakLines(one, paint, all)),
+    ...breaks.map((one) => breakLines(one, paint, options)),
     ...shiftParagraphs(refs, paint),
     activityLines(status, paint),
     [`${paint(status.name, 'bold')}: ${say.summarySentence(status)}`],
@@ -100,7 +100,7 @@ function tableOf(refs: RefStatus[], paint: Paint, width?: number): string[] {
   });
 }
 
-function activityLines({ building, troubles, modules }: Status, paint: Paint): string[] {
+function activityLines({ building, troubles, notices, modules }: Status, paint: Paint): string[] {
   const waiting = modules.filter((one) => !one.isReady).map((one) => one.name);
   return [
     ...building.map(({ commit, target, refs, startedAt, expectedMs }) => {
@@ -114,6 +114,7 @@ function activityLines({ building, troubles, modules }: Status, paint: Paint): s
       ({ subject, message }) =>
         `${paint('trouble', 'yellow')} with ${subject}: ${message.replaceAll('\n', `\n${GAP}`)}`,
     ),
+    ...notices,
     ...(waiting.length > 0 ? [`Not cloned yet: ${say.listed(waiting)}. Try: firstbad run`] : []),
   ];
 }

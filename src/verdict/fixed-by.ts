@@ -3,7 +3,7 @@ import { isMereFlake } from './flake-record.ts';
 import { type Point, pointAt } from './standing.ts';
 
 // A mend that lies further back is no news.
-const COMMITS_READ = 50;
+export const COMMITS_READ = 50;
 
 /** The commit that ended the last break before a passing tip, if it and its parent were built. */
 export function fixedBy({ ledger, commit: tip, pins }: Point): string | undefined {

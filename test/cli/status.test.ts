@@ -1,4 +1,5 @@
-import { expect } from 'vitest';
+import { expect, test } from 'vitest';
+import { history } from '../support/history.ts';
 import { homeWith } from '../support/home.ts';
 import { testWith } from '../support/programs.ts';
 import { git } from '../support/repository.ts';
@@ -27,3 +28,22 @@ testWith({ script: 'bsdutils' })(
       expect(tagsIn(whole)).toBe('v7 v6 v5 v4 v3 v2 v1 v0');
   },
 );
+
+test('in a large home, status answers from the last cycle until something changes', async () => {
+  const home = homeWith(history`good good`);
+  const [old, tip] = home.commits;
+  const tags = Array.from({ length: 100 }, (_, at) => `create refs/tags/v${at} ${old}\n`);
+  git(home.upstream.path, ['update-ref', '--stdin'], { input: tags.join('') });
+  await home.run();
+  const ask = async () => {
+    const { stdout, stderr } = await home.firstbad('status', '--json', '--verbose');
+    return { json: JSON.parse(stdout), readsHistory: stderr.includes('rev-list') };
+  };
+  expect(await ask()).toEqual({ json: home.status(), readsHistory: false });
+  home.write('.firstbad/cache/status.v8', 'damaged');
+  expect(await ask()).toEqual({ json: home.status(), readsHistory: true });
+  home.remove(`out/pass/${tip}`);
+  expect((await ask()).json.summary).toMatchObject({ pass: 100, pending: 1 });
+  home.write(`out/ignore/${old}`);
+  expect((await ask()).json.refs).toHaveLength(1);
+});
