@@ -10,6 +10,7 @@ import type { Row } from './measure.ts';
 import { parallel } from './parallel.ts';
 import { perBuild } from './per-build.ts';
 import { coldIndex, scaling } from './scaling.ts';
+import { status } from './status.ts';
 import { workers } from './workers.ts';
 
 const BENCHMARKS: Record<string, (folder: string) => Row[] | Promise<Row[]>> = {
@@ -18,6 +19,7 @@ const BENCHMARKS: Record<string, (folder: string) => Row[] | Promise<Row[]>> = {
   bisect,
   'cold-index': coldIndex,
   'large-log': largeLog,
+  status,
   scaling,
   parallel,
   workers,

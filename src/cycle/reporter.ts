@@ -6,6 +6,7 @@ import { writeHeartbeat } from '../site/heartbeat.ts';
 import { createSite } from '../site/site.ts';
 import { type RunningBuild, writeBuilding } from '../status/activity.ts';
 import { buildStatus } from '../status/build-status.ts';
+import { keepStatus } from '../status/kept-status.ts';
 import type { Status } from '../status/status.ts';
 import type { Inventory } from '../verdict/inventory.ts';
 import type { Standing } from '../verdict/standing.ts';
@@ -79,6 +80,7 @@ export class Reporter {
       this.forge?.tell(status, inventory);
       writeHeartbeat(project.home);
       troubles.clear('site');
+      keepStatus(inventory, { building, troubles: troubles.list() }, status);
       return status;
     } catch (error) {
       troubles.raise('site', error);

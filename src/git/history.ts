@@ -69,6 +69,11 @@ export class History {
     return (await this.settle(() => this.line(tip))).find(({ time }) => time <= moment);
   }
 
+  /** Reads these revisions and nothing behind them, where whole lines are unlikely to be needed. */
+  async readAlone(revisions: string[]): Promise<void> {
+    this.#add(await readCommits(this.repository, revisions, ['--no-walk=unsorted']));
+  }
+
   /** Reads all that was asked for in vain. False if there was nothing. */
   async catchUp(): Promise<boolean> {
     const lines = take(this.#wantedLines);

@@ -17,7 +17,7 @@ const TAIL_LINES = 8;
 
 const latestByStore = new WeakMap<ResultStore, { changes: number; results: Result[] }>();
 
-function latestIn(store: ResultStore): Result[] {
+export function latestIn(store: ResultStore): Result[] {
   const known = latestByStore.get(store);
   if (known?.changes === store.changes.length) return known.results;
   const results = store.latest(LATEST_RESULTS);
