@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { addExamples, EXIT, print, projectOf, terminal } from './context.ts';
+import type { Project } from '../config/project.ts';
+import { addExamples, EXIT, print, projectOf, terminal, warn } from './context.ts';
 
 export function define(command: Command): void {
   command
@@ -26,5 +27,12 @@ async function showStatus(
   print(
     flags.json ? renderStatusJson(status) : renderStatus(status, { ...terminal(), all: flags.all }),
   );
+  if (status.refs.length === 0) await explainEmptiness(project);
   if (flags.check && status.summary.fail > 0) process.exitCode = EXIT.someTipFails;
+}
+
+async function explainEmptiness(project: Project): Promise<void> {
+  const { findSlips } = await import('../verdict/find-slips.ts');
+  const { readInventory } = await import('../verdict/inventory.ts');
+  for (const slip of await findSlips(project, (await readInventory(project)).sources)) warn(slip);
 }
