@@ -34,9 +34,10 @@ export async function openSources(
   const { project, troubles } = context;
   const sources: Source[] = [];
   for (const module of project.modules) {
+    // After a crash.
     if (gitDirOf(asideOf(module.clone))) {
-      const { putBackAfterCrash } = await import('../git/tree/set-aside.ts');
-      await putBackAfterCrash(await openClone(module.clone));
+      const { putBack } = await import('../git/tree/set-aside.ts');
+      await putBack(await openClone(module.clone));
     }
     const isNew = module.declared !== undefined && (await lacksClone(project, module));
     if (isNew && !(await troubles.attempt(subjectOf(module), () => cloneModule(module, context))))

@@ -33,6 +33,7 @@ export async function fetchRemotes(
 ) {
   // With several remotes, each would prune the tags of the others.
   const tags = remotes.length === 1 ? ['+refs/tags/*:refs/tags/*'] : [];
+  const flags = remotes.length === 1 ? ['--no-tags'] : ['--tags'];
   const failures: string[] = [];
   const trace = join(presentPlace(clone).gitDir as string, 'firstbad-trace');
   let head: string | undefined;
@@ -44,7 +45,7 @@ export async function fetchRemotes(
     // Git appends, and a killed cycle leaves the file.
     if (fs.existsSync(trace)) fs.unlinkSync(trace);
     try {
-      await fetchRefs(clone, remote.name, refspecs, { flags: ['--tags'], timeoutMs, env });
+      await fetchRefs(clone, remote.name, refspecs, { flags, timeoutMs, env });
       head = HEAD_TARGET.exec(unlessMissing(() => fs.readFileSync(trace, 'utf8')) ?? '')?.[1];
     } catch (error) {
       if (!(error instanceof GitFailure)) throw error;

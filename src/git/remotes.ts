@@ -1,4 +1,5 @@
-import { askGit, git, type Repository } from './run-git.ts';
+import { readRemoteSettings } from './remote-settings.ts';
+import { git, type Repository } from './run-git.ts';
 
 export interface Remote {
   name: string;
@@ -14,11 +15,9 @@ export interface Remote {
 
 /** `origin` first. */
 export async function listRemotes(repository: Repository): Promise<Remote[]> {
-  const keys = String.raw`^remote\..*\.(url|fetch|promisor|followremotehead)$`;
-  const query = ['config', '--local', '--includes', '-z', '--get-regexp', keys];
-  const entries = ((await askGit(repository, query)) ?? '')
-    .split('\0')
-    .map((entry) => /^remote\.(.+)\.(\w+)\n(.+)$/.exec(entry)?.slice(1) ?? []);
+  const entries = (await readRemoteSettings(repository)).map(
+    (entry) => /^remote\.(.+)\.(\w+)\n(.+)$/.exec(entry)?.slice(1) ?? [],
+  );
   const remotes = new Map<string, Remote>();
   for (const [name, key, url] of entries) {
     if (key !== 'url' || !name || !url || remotes.has(name)) continue;

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { queueTest, startFarm } from '../queue/farm.ts';
 import { until } from '../support/command.ts';
 import { good, history } from '../support/history.ts';
 import { homeWith, script } from '../support/home.ts';
@@ -124,4 +125,26 @@ test('--verbose shows each git command, without the secret in an address', async
   const { stderr } = await home.start(['--verbose', 'run'], { env: { no_proxy: '*' } }).done;
   expect(stderr).toMatch(/git -C \S+ fetch .*git -C \S+ read-tree .*remote add .*\*\*\*@127/s);
   expect(stderr).not.toContain('sample-t0ken');
+});
+
+test('a remote counts wherever and however the configuration names it', async () => {
+  const home = homeWith(history`good`, { build: script('git remote') });
+  home.write('more', `[Remote "fork"] URL = "${home.upstream.path}" ; a comment\r\n`);
+  git(home.path('build'), ['config', 'include.path', '../../more']);
+  await home.run();
+  expect(namesOf(home)).toEqual(['fork/main', 'origin/main']);
+  expect(home.read(`out/pass/${home.commits[0]}`)).toBe('fork\norigin\n');
+});
+
+queueTest("a worker's builds leave nothing to each other, and see a tag at once", async () => {
+  const farm = await startFarm();
+  const home = homeWith(history`good`, {
+    build: script('git describe --tags; code=$?', 'git tag mine; rm -r .git/objects', 'exit $code'),
+  });
+  await farm.worker();
+  await farm.cycle(home).done;
+  expect(home.ref().state).toBe('fail');
+  home.upstream.git('tag', 'v1', 'main');
+  expect(await farm.cycle(home).done).toMatchObject({ code: 0, stderr: '' });
+  expect(home.read(`out/pass/${home.commits[0]}`)).toBe('v1\n');
 });

@@ -18,6 +18,8 @@ export interface Model {
   /** The first remote's address. */
   origin?: string;
   isPartial: boolean;
+  /** Others may not read the lender's settings, which can hold a token. */
+  isPrivate: boolean;
   /** The names of the filters that are configured, such as `lfs`. */
   filters: string[];
   /** A digest of the settings that decide the bytes of a file. */
@@ -68,6 +70,7 @@ async function readModel(clone: Clone): Promise<Model> {
     lender,
     origin: remotes[0]?.url,
     isPartial: remotes.some((remote) => remote.isPromisor),
+    isPrivate: [lender, join(lender, 'config')].some((path) => !(fs.statSync(path).mode & 0o004)),
     filters: [...new Set(filters)],
     conversions: digest([
       all.filter(([key]) => /^(filter\.|lfs\.fetch|core\.symlinks$)/.test(key)),

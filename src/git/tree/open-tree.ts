@@ -9,7 +9,7 @@ import type { Tree } from './check-out.ts';
 import { forgetModels, modelOf } from './model.ts';
 import { layGitDir } from './own-git-dir.ts';
 import type { Index } from './read-index.ts';
-import { detachHead, putBack, setAside } from './set-aside.ts';
+import { adoptFolder, detachHead, isReplaced, putBack, setAside } from './set-aside.ts';
 import { writeIndex } from './write-files.ts';
 
 /** What a tree holds. */
@@ -28,7 +28,11 @@ const open = new Map<string, { clone: Clone; ready: Promise<void>; trees: Map<st
 export async function openTree(tree: Tree, commit: string, claims: string): Promise<void> {
   const { folder, lender, ownsLender } = tree;
   if (ownsLender) await holdAside(lender, commit);
-  if (folder !== lender.folder) await claimFolder(folder, lender, claims);
+  if (folder !== lender.folder) return claimFolder(tree, claims);
+  if (isReplaced(lender)) {
+    throw new CannotRun(`${basename(folder)}/ was replaced during the cycle; the next one uses it`);
+  }
+  await adoptFolder(lender);
 }
 
 async function holdAside(lender: Clone, commit: string): Promise<void> {
@@ -52,7 +56,9 @@ async function holdAside(lender: Clone, commit: string): Promise<void> {
 
 /** Until its first build, too, git works in the clone's folder. */
 async function leadOn(clone: Clone, commit: string): Promise<void> {
+  if (isReplaced(clone)) return;
   const model = await modelOf(clone);
+  await adoptFolder(clone);
   await layGitDir(clone.folder, model, commit, [join(model.lender, 'objects')]);
 }
 
@@ -70,6 +76,7 @@ export async function closeTrees(): Promise<void> {
     await ready.catch(() => {});
     open.delete(folder);
     const model = trees.size > Number(trees.has(folder)) && (await modelOf(clone).catch(() => {}));
+    if (isReplaced(clone)) trees.clear();
     await putBack(clone);
     const gitDir = presentPlace(clone).gitDir as string;
     try {
@@ -92,10 +99,10 @@ export async function closeTrees(): Promise<void> {
   forgetModels();
 }
 
-async function claimFolder(folder: string, lender: Clone, claims: string): Promise<void> {
+async function claimFolder({ folder, lender, ownsLender }: Tree, claims: string): Promise<void> {
   const name = basename(folder);
   const claim = join(claims, name);
-  const linked = linkedGitDirOf(folder, lender);
+  const linked = ownsLender ? linkedGitDirOf(folder, lender) : undefined;
   if (!fs.existsSync(claim)) {
     const isEmpty = (unlessMissing(() => fs.readdirSync(folder)) ?? []).length === 0;
     if (!isEmpty && !linked && !hasOwnGitDir(folder)) {
@@ -103,10 +110,12 @@ async function claimFolder(folder: string, lender: Clone, claims: string): Promi
     }
     ensureFileSync(claim);
   }
+  // What a link leads to is not ours.
+  if (fs.lstatSync(folder, { throwIfNoEntry: false })?.isSymbolicLink()) fs.unlinkSync(folder);
   // Between cycles the user may have worked there. Only then has its git folder this file.
   const gitDir = linked ?? join(folder, '.git');
   const pointer = join(gitDir, 'commondir');
-  if (!open.get(lender.folder)?.trees.has(folder) && fs.existsSync(pointer)) {
+  if (open.get(lender.folder)?.trees.has(folder) === false && fs.existsSync(pointer)) {
     const atRest = fs.readFileSync(pointer);
     fs.writeFileSync(pointer, `${commonDirOf(presentPlace(lender).gitDir as string)}\n`);
     await refuseWorkingClone({ folder, gitDir }).finally(() => fs.writeFileSync(pointer, atRest));

@@ -50,6 +50,7 @@ export async function layGitDir(tree: string, model: Model, commit: string, obje
   };
   await inspect('.');
   for (const folder of folders) fs.mkdirSync(join(gitDir, folder), { recursive: true });
+  if (model.isPrivate) fs.chmodSync(gitDir, 0o700);
   for (const [name, content] of files) fs.writeFileSync(join(gitDir, name), content);
 }
 

@@ -19,6 +19,12 @@ function identityOf(folder: string): string | undefined {
   return stats && `${stats.ino} ${stats.birthtimeMs}\n`;
 }
 
+function isSameFolder(folder: string, aside: string): boolean {
+  return (
+    unlessMissing(() => fs.readFileSync(ownerFile(aside), 'utf8')) === (identityOf(folder) ?? '')
+  );
+}
+
 /** `commit` is any that the clone has. */
 export async function setAside(clone: Clone, commit: string): Promise<void> {
   const { folder, aside } = clone;
@@ -28,31 +34,33 @@ export async function setAside(clone: Clone, commit: string): Promise<void> {
   if (await isOnBranch(clone)) await detachHead(clone, commit);
   await withoutCommands(aside, async () => {
     await removeTree(aside);
-    fs.mkdirSync(aside);
-    fs.writeFileSync(ownerFile(aside), identityOf(folder) ?? '');
+    fs.mkdirSync(aside, { mode: fs.statSync(folder).mode | 0o700 });
+    await adoptFolder(clone);
     await moveGitDir(folder, aside);
   });
+}
+
+/** Notes which folder the `.git` belongs to. One that a build has removed is made anew. */
+export async function adoptFolder({ folder, aside = '' }: Clone): Promise<void> {
+  await openFolder(folder);
+  if (!isSameFolder(folder, aside)) fs.writeFileSync(ownerFile(aside), identityOf(folder) ?? '');
+}
+
+/** The user has put another clone in the folder's place, as after a crash. */
+export function isReplaced({ folder, aside = '' }: Clone): boolean {
+  return !isSameFolder(folder, aside) && gitDirOf(folder) !== undefined && !hasOwnGitDir(folder);
 }
 
 export async function putBack(clone: Clone): Promise<void> {
   const { folder, aside } = clone;
   if (aside === undefined || !isAside(clone)) return;
   await withoutCommands(aside, async () => {
+    if (isReplaced(clone)) return fs.renameSync(aside, `${aside}-old-${Date.now()}`);
     await openFolder(folder);
     await removeTree(join(folder, '.git'));
     await moveGitDir(aside, folder);
     await removeTree(aside);
   });
-}
-
-/** The same after a crash, since when the user may have put a new clone in the folder's place. */
-export async function putBackAfterCrash(clone: Clone): Promise<void> {
-  const { folder, aside = '' } = clone;
-  const owner = unlessMissing(() => fs.readFileSync(ownerFile(aside), 'utf8'));
-  if (owner === identityOf(folder) || !gitDirOf(folder) || hasOwnGitDir(folder)) {
-    return putBack(clone);
-  }
-  fs.renameSync(aside, `${aside}-old-${Date.now()}`);
 }
 
 export async function detachHead(clone: Clone, commit: string): Promise<void> {
