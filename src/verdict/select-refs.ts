@@ -8,6 +8,7 @@ import type { Module } from '../config/targets.ts';
 import { environmentOutsideGit } from '../git/environment.ts';
 import { findRef, type Ref, refsForRevisions } from '../git/list-refs.ts';
 import type { Clone } from '../git/open-repository.ts';
+import { presentPlace } from '../git/place.ts';
 import { hideCredentials } from '../host/credentials.ts';
 import { CannotRun } from '../host/errors.ts';
 import { isExecutable } from '../host/find-program.ts';
@@ -31,7 +32,9 @@ export async function selectRefs(
 
 async function askChooser(path: string, clone: Clone, all: Ref[]): Promise<Ref[]> {
   const [file = '', ...args] = commandForScript(path, fs.readFileSync(path), clone.folder);
-  const options = { cwd: clone.folder, env: environmentOutsideGit(), signal: clone.signal };
+  // While builds run, git must not answer from the folder that is theirs.
+  const { folder: cwd } = presentPlace(clone);
+  const options = { cwd, env: environmentOutsideGit(), signal: clone.signal };
   const ran = await runLimited(file, args, { ...options, timeoutMs: MINUTE });
   // A script that ends in grep exits with 1 when it has nothing to list.
   if (ran.exitCode !== 0 && !(ran.exitCode === 1 && ran.stderr === '')) {
