@@ -51,7 +51,13 @@ async function sampleHost() {
   const real = (text) => standIns.reduce((rest, [from, to]) => rest.replaceAll(from, to), text);
   const shown = (text) => standIns.reduce((rest, [to, from]) => rest.replaceAll(from, to), text);
   const env = { ...cleanEnvironment(), PATH: `${root}/bin:${process.env.PATH}` };
-  return { home, mails, real, shown, env: { ...env, GIT_ALLOW_PROTOCOL: 'file' } };
+  return {
+    home,
+    mails,
+    real,
+    shown,
+    env: { ...env, GIT_ALLOW_PROTOCOL: 'file', XDG_CACHE_HOME: join(root, 'cache') },
+  };
 }
 
 const run = (command, options) =>
