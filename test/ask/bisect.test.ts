@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { isRunning, until } from '../support/command.ts';
 import { history } from '../support/history.ts';
 import { BY_STATE, homeAt, homeWith } from '../support/home.ts';
+import { homeOfModules, plant } from '../support/modules.ts';
 import { git } from '../support/repository.ts';
 import { contentsOf } from './contents.ts';
 
@@ -126,4 +127,25 @@ test('in a home it builds with build.sh, only what is not known, and records not
       .filter((id) => known.includes(id)),
   ).toEqual([]);
   expect(contentsOf(home.path('out'))).toEqual(before);
+});
+
+test('a module is built against its dependencies, also where their installed files are gone', async () => {
+  const home = homeOfModules({ lib: [], app: ['lib'] });
+  await home.run();
+  const culprit = plant(home.app, 4, 1, { needs: 'lib two\n' });
+  git(home.path('build-app'), ['fetch', '-q']);
+  home.remove('.firstbad/cache/installed');
+  const env = { XDG_CACHE_HOME: join(home.folder, 'cache') };
+  const args = ['bisect', '--module', 'app', '--jobs', '2', '--json', '-q'];
+  const { stdout, ...ran } = await home.start(args, { env }).done;
+  expect({ ...ran, ...JSON.parse(stdout || '{}') }).toMatchObject(naming(culprit));
+});
+
+test('of the files that the command names, it takes along neither a stale program nor one of another clone', async () => {
+  const { mine, ask, first, firstBad } = cloneWith(history`good bad`);
+  git(mine.root, ['init', '-q', 'lib']);
+  for (const name of ['lib/file', 'input']) mine.write(name);
+  mine.write('program', '\0', 0o755);
+  const line = 'test -e input && ! test -e lib/file && ! test -e program && grep good state';
+  expect(await ask('--good', first, '--no-confirm', '--', line)).toMatchObject(naming(firstBad));
 });

@@ -3,7 +3,8 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import { askGit, git, linesOf } from '../../git/run-git.ts';
+import { resolveCommits } from '../../git/resolve.ts';
+import { askGit, git } from '../../git/run-git.ts';
 import { BadValue, CannotRun } from '../../host/errors.ts';
 import { findProgram, isExecutable } from '../../host/find-program.ts';
 import { shellQuote } from '../../host/shell-quote.ts';
@@ -35,7 +36,8 @@ export async function readCommand(
 ) {
   const here = join(clone.folder, clone.prefix);
   const isOutside = (word: string) =>
-    word.startsWith('..') && !isWithin(clone.folder, resolve(here, word));
+    word.startsWith('.git/') ||
+    (word.startsWith('..') && !isWithin(clone.folder, resolve(here, word)));
   const words = withShell(typed, here).map((word) =>
     isOutside(word) && fs.existsSync(resolve(here, word)) ? resolve(here, word) : word,
   );
@@ -44,7 +46,8 @@ export async function readCommand(
   const files = named.filter((word) => isFile(resolve(here, word)));
   const inside = files
     .filter((word) => !isAbsolute(word) && !isOutside(word))
-    .map((word) => relative(clone.folder, resolve(here, word)));
+    .map((word) => relative(clone.folder, resolve(here, word)))
+    .filter((path) => isReachedPlainly(path, clone.folder));
   const paths = asked.map((path) => pathInClone(path, here, clone));
   const kept = await untracked(
     paths.filter((one) => !isFile(join(clone.folder, one))),
@@ -93,12 +96,23 @@ function pathInClone(typed: string, here: string, { folder }: UserClone): string
 
 /** Neither the newer end has them, nor the commit that the user has checked out. */
 async function untracked(paths: string[], clone: UserClone, newer: string): Promise<string[]> {
-  const asked = paths.filter((path) => !path.includes('\n'));
-  if (asked.length === 0) return [];
-  const input = asked.map((path) => `${newer}:${path}\nHEAD:${path}\n`).join('');
-  const answers = linesOf(await git(clone, ['cat-file', '--batch-check'], { input }));
-  const isMissing = (at: number) => answers[at]?.endsWith(' missing');
-  return asked.filter((_, at) => isMissing(2 * at) && isMissing(2 * at + 1));
+  if (paths.length === 0) return [];
+  const list = ['--literal-pathspecs', 'ls-tree', '-z', '-t', '--name-only', '--full-tree'];
+  const commits = (await resolveCommits(clone, [newer, 'HEAD'])).values();
+  const lists = await Promise.all(
+    [...commits].map((id) => git(clone, [...list, id, '--', ...paths])),
+  );
+  const tracked = new Set(lists.flatMap((one) => one.split('\0')));
+  return paths.filter((path) => !tracked.has(path));
+}
+
+/** What lies in a submodule or behind a link is not the clone's to track, and seems untracked. */
+function isReachedPlainly(path: string, top: string): boolean {
+  const parent = dirname(path);
+  if (parent === '.') return true;
+  const folder = join(top, parent);
+  if (fs.lstatSync(folder).isSymbolicLink() || fs.existsSync(join(folder, '.git'))) return false;
+  return isReachedPlainly(parent, top);
 }
 
 /** Not what an earlier build left: a stale program would answer for every commit. */

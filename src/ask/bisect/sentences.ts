@@ -61,13 +61,15 @@ function wordCulprit(
   return lines;
 }
 
+const largerBudget = ({ asked, own }: Inquiry) => 2 * Math.max(asked.budget, own.length);
+
 const listCommit = (commit: Answer['commits'][number]) => `  ${commitSentence(commit)}`;
 
 function wordRange({ verdict, commits }: Answer, inquiry: Inquiry): string[] {
   const more = verdict.commits.length - commits.length;
   const why =
     verdict.limit === 'budget'
-      ? `The budget is spent. To go on from here, add --budget ${2 * inquiry.asked.budget}.`
+      ? `The budget is spent. To go on from here, add --budget ${largerBudget(inquiry)}.`
       : verdict.limit === 'broken-fork'
         ? 'The merged branch began at a commit that was no different.'
         : 'The commits that would tell cannot be tested.';
@@ -81,7 +83,7 @@ function wordRange({ verdict, commits }: Answer, inquiry: Inquiry): string[] {
 
 function wordNobody(answer: Answer, inquiry: Inquiry): string {
   const { verdict, before, after, unit, mute } = answer;
-  const { isFix, measure, budget } = inquiry.asked;
+  const { isFix, measure } = inquiry.asked;
   const { older, newer } = inquiry.range.ends;
   const [olderFlag, newerFlag] = flagsOfEnds({ fix: isFix });
   const [first, second] = [
@@ -94,7 +96,7 @@ function wordNobody(answer: Answer, inquiry: Inquiry): string {
   if (verdict.kind !== 'no-change') {
     const sought = isFix ? 'fails' : 'passes';
     if (verdict.limit === 'budget')
-      return `No commit was found that ${sought}, within the budget. To go on, add --budget ${2 * budget}.`;
+      return `No commit was found that ${sought}, within the budget. To go on, add --budget ${largerBudget(inquiry)}.`;
     if (!older)
       return `No commit was found that ${sought}. If you know one, give it as --${olderFlag}.${freshHint(inquiry)}`;
     return `Nobody is named: ${first} cannot be tested, or fails in another way; and no later commit was found that ${sought}.`;
