@@ -31,7 +31,7 @@ export function plan(
   const hidden = needed.filter((id) => suspects[leader]?.hidden.includes(id));
   const chosen = nextProbes(suspects, belief, {
     needed: needed.map((id) => suspects.findIndex((one) => one.id === id)).filter((at) => at >= 0),
-    exclusive: chanceOf(belief, leader) >= search.confidence,
+    exclusive: needed.length > 0 && chanceOf(belief, leader) >= search.confidence,
     running: [...suspects.keys()].filter((index) => evidence.isRunning(idAt(index))),
     slots,
   });
@@ -61,8 +61,11 @@ function neededBuilds({ suspects, belief, leader, proof }: Position, search: Sea
     if (chanceOf(belief, suspects.length) >= LIKELY_FLAKE) needed.push(end);
   }
   const isClear = chanceOf(belief, leader) >= Math.min(CLEAR_LEAD, search.confidence);
-  // Of two suspects either may lead, and the build that tells them apart comes first.
-  const owed = isClear && (proof.isLocated || suspects.length !== 3) ? proof.owed : [];
+  // Of two suspects either may lead; and beside a hidden stretch, a build is likely hidden too.
+  const isPlain = suspects.length !== 3 && suspects[leader]?.hidden.length === 0;
+  const isSure =
+    chanceOf(belief, leader) >= search.confidence && suspects[leader]?.observations.length;
+  const owed = isClear && (proof.isLocated || isPlain || isSure) ? proof.owed : [];
   return [...new Set([...needed.map(({ id }) => id), ...owed])];
 }
 

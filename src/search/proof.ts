@@ -39,8 +39,13 @@ export function examineProof(
   }
 
   const shownAt = firstEnd(suspect.observations, 'shows');
-  // What hides the failure may be the host's doing too.
-  const hiddenAt = stopped.map((id) => firstEnd(evidence.observationsOf(id), 'unreached'));
+  // What hides the failure may be the host's doing too, unless it is older than the failure.
+  const old = new Set(
+    obstacles.filter(({ end }) => end < trace.firstSeen).map((one) => one.obstacle?.id),
+  );
+  const hiddenAt = stopped
+    .map((id) => evidence.observationsOf(id)[0] as Observation)
+    .flatMap(({ obstacle, end }) => (old.has(obstacle?.id) ? [] : end));
   const since = Math.max(question.guard === 'suspect' ? shownAt : trace.firstSeen, ...hiddenAt);
   // A merge is seldom the culprit itself, so one lucky build must not clear a whole side.
   const isMerge = endsAtMerge(trace) && leader === suspects.length - 1;

@@ -36,19 +36,11 @@ export function searchLine(trace: Trace, search: Search): LineStep {
   const suspect = suspects[leader] as Suspect;
   const proof = examineProof(suspects, leader, trace, search);
   const confidence = chanceOf(belief, leader);
-  // Inside a merge, noisy builds are dear: there the outer line is settled first.
-  const isClear =
-    confidence >= (isAsked ? search.confidence : Math.min(CLEAR_LEAD, search.confidence));
-  const isBehindUntestable = suspect.hidden
-    .slice(-1)
-    .some((id) => search.evidence.isUntestable(id));
-  const located = proof.isLocated && isClear && !isBehindUntestable ? suspect.id : undefined;
+  const isClear = confidence >= Math.min(CLEAR_LEAD, search.confidence);
+  const located = proof.isLocated && isClear ? suspect.id : undefined;
 
   if (proof.isLocated && proof.owed.length === 0 && confidence >= search.confidence) {
-    const commits = [...suspect.hidden, suspect.id];
-    if (!located) return settled({ kind: 'range', commits, confidence, limit: 'untestable' });
-    const kind = suspect.hidden.length > 0 ? 'compound' : 'culprit';
-    return { ...settled({ kind, commits: [located], confidence }), located };
+    return { ...settled(verdictOn(suspect, confidence, search)), located };
   }
 
   const credible = credibleSet(suspects, belief, search.confidence);
@@ -63,6 +55,14 @@ export function searchLine(trace: Trace, search: Search): LineStep {
     ...plan({ suspects, belief, leader, proof }, allowance, search),
     located,
   };
+}
+
+function verdictOn({ id, hidden }: Suspect, confidence: number, { evidence }: Search): Verdict {
+  const parent = hidden.at(-1);
+  if (parent === undefined) return { kind: 'culprit', commits: [id], confidence };
+  return evidence.isUntestable(parent)
+    ? { kind: 'range', commits: [...hidden, id], confidence, limit: 'untestable' }
+    : { kind: 'compound', commits: [id], confidence };
 }
 
 /** The builds of this line that count against the search's budget, skipped ones too. */

@@ -1,5 +1,5 @@
 import type { Observation } from './evidence.ts';
-import { isUnreached } from './observations.ts';
+import { has, isUnreached } from './observations.ts';
 import type { Search } from './question.ts';
 import { endsAtMerge, type Trace } from './trace.ts';
 
@@ -8,6 +8,9 @@ const AGAINST_STAND_IN = 0.03;
 
 /** A merge's share of the prior beside the nodes it brought in: most breaks are in one of those. */
 const MERGE_SHARE = 0.2;
+
+/** A stretch of hidden nodes counts as so many suspects at most. */
+const MOST_HIDDEN = 2;
 
 /** A node whose build can tell. No build can tell it from the hidden nodes just before it. */
 export interface Suspect {
@@ -28,20 +31,27 @@ export function listSuspects(trace: Trace, search: Search): Suspect[] {
   const ids = trace.line.slice(0, trace.end + 1);
   const hinted = (question.hintShare > 0 && evidence.hinted?.(ids.slice(1))) || new Set();
   const hintShare = hinted.size > 0 ? question.hintShare : 0;
+  const weightOf = (isHinted: boolean) =>
+    (1 - hintShare) / trace.end + (isHinted ? hintShare / hinted.size : 0);
   const isHidden = hiddenAmong(ids, search);
   const suspects: Suspect[] = [];
   let hidden: string[] = [];
   let weight = 0;
+  let isRefuted = false;
   for (const [index, id] of ids.entries()) {
     const isHinted = hinted.has(id);
-    if (index > 0) weight += (1 - hintShare) / trace.end + (isHinted ? hintShare / hinted.size : 0);
+    if (index > 0) weight += weightOf(isHinted);
     if (isHidden[index]) {
       hidden.push(id);
       continue;
     }
     const all = evidence.observationsOf(id);
     const observations = index === 0 || all.length === 0 ? all : withoutOldSights(all, trace);
-    const standIn = index > 0 && all.length === 0 ? evidence.standInFor?.(id) : undefined;
+    const twin = index > 0 ? evidence.standInFor?.(id) : undefined;
+    if (twin && all.length > 0 && !has(all, twin)) isRefuted = true;
+    const standIn = all.length === 0 ? twin : undefined;
+    // No build can tell hidden nodes apart, so however many they are, they must not draw the probes.
+    weight = Math.min(weight, (1 + MOST_HIDDEN) * weightOf(isHinted));
     suspects.push({ id, hidden, observations, weight, isHinted, standIn });
     hidden = [];
     weight = 0;
@@ -49,7 +59,7 @@ export function listSuspects(trace: Trace, search: Search): Suspect[] {
 
   const last = suspects.at(-1);
   if (last && endsAtMerge(trace)) last.weight = Math.max(last.weight, MERGE_SHARE);
-  heedStandIns(suspects);
+  if (isRefuted || !heedStandIns(suspects)) for (const one of suspects) one.standIn = undefined;
   return suspects;
 }
 
@@ -75,18 +85,18 @@ function withoutOldSights(observations: readonly Observation[], { firstSeen }: T
   return observations.filter(({ seen, end }) => seen !== 'shows' || end >= firstSeen);
 }
 
-/** Once each way, however many stand-ins agree: they may all echo a single build. */
-function heedStandIns(suspects: Suspect[]): void {
+/** Once each way, however many stand-ins agree: they may all echo a single build. False if they disagree. */
+function heedStandIns(suspects: Suspect[]): boolean {
   const lastGood = suspects.findLastIndex(({ standIn }) => standIn === 'absent');
   const firstBad = suspects.findIndex(({ standIn }) => standIn === 'shows');
-  if (lastGood < 0 && firstBad < 0) return;
+  if (lastGood < 0 && firstBad < 0) return true;
   const agreeing = suspects.slice(lastGood + 1, firstBad < 0 ? undefined : firstBad + 1);
-  // Stand-ins that contradict each other leave nothing to go by.
-  if (agreeing.length === 0) return;
+  if (agreeing.length === 0) return false;
   const factor = (AGAINST_STAND_IN * totalWeight(agreeing)) / totalWeight(suspects);
   for (const [index, suspect] of suspects.entries()) {
     if (index <= lastGood || (firstBad >= 0 && index > firstBad)) suspect.weight *= factor;
   }
+  return true;
 }
 
 export function totalWeight(suspects: readonly Suspect[]): number {

@@ -32,6 +32,7 @@ export function describeCause(
     confidence: verdict.confidence,
     merge: describe(verdict.merge),
     redSince: describe(verdict.redSince),
+    sameReasonAs: describe(found.sameReasonAs),
     module: source === tip.ledger.source ? undefined : source.module.name,
     control: verdict.limit === 'download' ? undefined : describe(verdict.control),
     limit: verdict.limit,

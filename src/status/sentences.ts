@@ -84,12 +84,13 @@ export function commitSentence({
 }
 
 /** The verdict in a few words, without a full stop. */
-export function verdictHeadline({ kind, commits, module, limit }: VerdictStatus): string {
+export function verdictHeadline(verdict: VerdictStatus): string {
+  const { kind, commits, module, limit } = verdict;
   const place = module ? ` in ${module}` : '';
   const named = `${shortId(commits[0]?.id ?? '')}${place}`;
   switch (kind) {
     case 'culprit':
-      return `Broken by ${named}`;
+      return verdict.sameReasonAs ? `A failing test was added by ${named}` : `Broken by ${named}`;
     case 'compound':
       return `Broken or uncovered by ${named}`;
     case 'range':
@@ -112,10 +113,12 @@ export function verdictHeadline({ kind, commits, module, limit }: VerdictStatus)
 
 /** What the headline rests on, in whole sentences. */
 export function verdictDetail(verdict: VerdictStatus): string {
-  const { kind, merge, limit, confidence } = verdict;
+  const { kind, merge, limit, confidence, sameReasonAs } = verdict;
   const isInferred = kind === 'culprit' || kind === 'compound' || kind === 'range';
   return [
     reasonFor(verdict),
+    sameReasonAs &&
+      `The test is new here, and fails for the reason that came with ${shortId(sameReasonAs.id)}.`,
     limit && LIMIT_WORDS[limit],
     merge && kind === 'searching' && `The search is inside the merge ${shortId(merge.id)}.`,
     merge && kind !== 'searching' && `It came in with the merge ${shortId(merge.id)}.`,

@@ -85,6 +85,7 @@ function verdictJson(verdict: VerdictStatus) {
     confidence,
     merge: merge?.id,
     redSince: redSince?.id,
+    sameReasonAs: verdict.sameReasonAs?.id,
     module,
     control: control?.id,
     limit,

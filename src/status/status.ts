@@ -115,6 +115,8 @@ export interface VerdictStatus {
   confidence: number;
   merge?: CommitInfo;
   redSince?: CommitInfo;
+  /** The named commit only added these tests, which fail as those that this one broke. */
+  sameReasonAs?: CommitInfo;
   /** The module that the commits belong to, where that is not the ref's own. */
   module?: string;
   /** For `environment`: the commit that passed once and now fails. */

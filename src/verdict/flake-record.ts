@@ -119,7 +119,7 @@ function recentOf(ledger: Ledger): Recent {
   return recent;
 }
 
-function flakesAt(point: Point): Map<string, Flake> {
+export function flakesAt(point: Point): Map<string, Flake> {
   const { store, source } = point.ledger;
   const result = store.get(point.id);
   const known = result && flakesOfResults.get(result);

@@ -2,16 +2,16 @@
 import { flakesOf, type Result, trailingFailures } from '../results/attempt.ts';
 import { placeOf } from '../results/sequence.ts';
 import { PLAIN_QUESTION } from '../search/failure-question.ts';
-import { namesOneCommit, settled, waitingFor } from '../search/finding.ts';
+import { namesOneCommit, settled } from '../search/finding.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
 import { countingAttempts, failuresOf } from './counting-attempts.ts';
 import { observe } from './failures-at.ts';
 import { isMereFlake } from './flake-record.ts';
 import { observeBuilds } from './observe-builds.ts';
-import { searchAlong } from './search-along.ts';
+import { awaitBuild, searchAlong } from './search-along.ts';
 import { searchAnyFailure } from './search-failures.ts';
 import { anyFailure } from './sought.ts';
-import { type Commits, type Found, keyOf, type Point, type Round } from './standing.ts';
+import type { Commits, Found, Point, Round } from './standing.ts';
 
 /** For a failing tip, from the finding of its newest failure. */
 export function judgeFailing(tip: Point, newest: Found, own: Commits, round: Round): Found {
@@ -25,11 +25,8 @@ export function judgeFailing(tip: Point, newest: Found, own: Commits, round: Rou
   if (failuresOf(pointOf(red), countingAttempts(pointOf(red))).every(({ silent }) => silent))
     return searchAnyFailure(tip, own, failures, round);
   const compound = { ...newest, verdict: { ...verdict, kind: 'compound' as const } };
-  if (round.settings.confirm && verdict.kind === 'culprit' && mayHaveFlaked(red, newest)) {
-    const evidence = { isRunning: (commit: string) => round.running.has(keyOf(pointOf(commit))) };
-    const wants = [{ ...pointOf(red), purpose: 'probe' as const }];
-    return { ...waitingFor([red], compound, { evidence, slots: 1 }), wants };
-  }
+  if (round.settings.confirm && verdict.kind === 'culprit' && mayHaveFlaked(red, newest))
+    return awaitBuild(red, compound, round);
 
   // It blames nobody, so every build is believed.
   const asked = { ...round, sought: anyFailure(failures, true), question: PLAIN_QUESTION };

@@ -9,7 +9,7 @@ import { type Observed, observeBuilds } from './observe-builds.ts';
 import { findDisagreement, refusesRetest } from './retest-trust.ts';
 import { remembered, showHistory } from './show-history.ts';
 import type { Sought } from './sought.ts';
-import type { Commits, Found, Point, Round, Want } from './standing.ts';
+import { type Commits, type Found, keyOf, type Point, type Round, type Want } from './standing.ts';
 
 // More files than these say nothing about which commit to suspect.
 const HINT_FILES = 40;
@@ -71,6 +71,19 @@ export function searchAlong(
     firstSeenAt: firstSeenAt(finding, ran.observationsOf),
     wants: [...finding.awaited, ...finding.probes].map(wantOf),
   };
+}
+
+/** The same finding, held open for one whole build. */
+export function awaitBuild(
+  commit: string,
+  found: Found,
+  { running }: Round,
+  soughtIds?: string[],
+): Found {
+  const point = found.pointOf(commit);
+  const evidence = { isRunning: () => running.has(keyOf(point)) };
+  const wants = [{ ...point, purpose: 'probe' as const, soughtIds }];
+  return { ...waitingFor([commit], found, { evidence, slots: 1 }), wants };
 }
 
 export function firstSeenAt({ firstSeen }: Finding, of: (commit: string) => Observed[]): number {

@@ -19,7 +19,7 @@ export interface Sought {
 }
 
 // Enough to find a search's own probes again when some of its failures have gone their own way.
-const IDS_KEPT = 5;
+export const IDS_KEPT = 5;
 
 /**
  * Failures with the same observations are one search. They start out together, and any that a

@@ -59,6 +59,8 @@ export interface Found extends Finding, Commits {
   failures: readonly Failure[];
   /** When they were first seen, in milliseconds; 0 if unknown. */
   firstSeenAt: number;
+  /** They are new tests that fail for a known reason: the culprit of that. */
+  sameReasonAs?: string;
   /** What each commit's builds showed of them. */
   observationsOf(commit: string): readonly Observation[];
   /** The builds behind `awaited` and `probes`, in that order. */

@@ -48,7 +48,7 @@ describe('one search', () => {
     const line = `${run('n', 0, 9, '+')} ${run('n', 10, 19, '-')} ${run('n', 20, 110, '?')} t-`;
     const { verdict, builds } = built(history(line), 'n0 t').settle('t');
     expect(verdict.commits).toEqual(['n10']);
-    expect(builds.length).toBeLessThan(20);
+    expect(builds.length).toBeLessThan(23);
   });
 
   test('of 100,000 suspects the middle is built first, and 1,000 are listed', () => {

@@ -28,6 +28,7 @@ const SCENARIOS = [
   ['looks past untestable commits for what hides a failure', ['a+ b? c~ d- t-'], 'a t', compound('d')],
   ['names the commit inside a merge', ['a+ b+ m-(z) t-', 'a x+ y- z-'], 'a t', culprit('y', 'm')],
   ['names the first commit of a side', ['a+ b+ c+ m-(y)', 'b x- y-'], 'a m', culprit('x', 'm')],
+  ['goes into a merge that follows untestable commits', ['a+ b? c? m-(z)', 'a x+ y- z-'], 'a m', culprit('y', 'm')],
   ['names a merge whose parents pass', ['a+ b+ m-(y) t-', 'a x+ y+'], 'a t', culprit('m')],
   ['spares a side that was mended', ['a+ b+ m-(z)', 'a x- y- z+'], 'a x x x y m', culprit('m')],
   ['goes into nested merges', ['a+ b+ m-(n)', 'a x+ n-(q)', 'x p- q-'], 'a m', culprit('p', 'm')],
