@@ -1,5 +1,6 @@
 // What a culprit's own page says. Mail links to that page, so it goes on saying it after the break
 // is mended, when no verdict is left to derive it from.
+import fs from 'node:fs';
 import { join, posix } from 'node:path';
 import * as v from 'valibot';
 import { writeAtomically } from '../host/atomic-write.ts';
@@ -37,6 +38,7 @@ const blameSchema = v.object({
   /** The id of the parent's result. */
   parent: v.optional(text),
   search: v.optional(v.object({ page: text, anchor: text })),
+  revert: v.optional(v.object({ patch: v.optional(text), log: v.optional(text) })),
   /** Its failures have left the ref, so no later verdict on them speaks against it. */
   isOver: v.boolean(),
 });
@@ -129,6 +131,7 @@ function blameOf(
     refCount: found.refs.length,
     parent: built.find((one) => store.stateOf(one) === 'pass') ?? built[0],
     search: { page: ref.page, anchor: anchorOf(found) },
+    revert: verdict.revert && { patch: verdict.revert.patch, log: verdict.revert.log },
     isOver: false,
   };
 }
@@ -139,6 +142,8 @@ const resultIdOf = (page: string) => posix.basename(page).split('.')[0] as strin
 function review(blame: Blame, ledger: Ledger | undefined, refs: Map<string, RefStatus>): boolean {
   if (ledger?.store.stateOf(blame.id) !== 'fail') return false;
   if (blame.parent && !ledger.store.stateOf(blame.parent)) return false;
+  const { log } = blame.revert ?? {};
+  if (log && !fs.existsSync(ledger.store.pathOf(log))) blame.revert = undefined;
   const ref = refs.get(blame.search?.page ?? '');
   if (!ref) blame.search = undefined;
   if (blame.isOver || ref?.state === 'pending' || ref?.state === 'building') return true;

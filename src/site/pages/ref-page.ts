@@ -63,7 +63,9 @@ export function renderRefPage(status: Status, ledger: Ledger, ref: RefStatus, fa
 export function cardsOf({ causes, verdict }: RefStatus, own: Break[] = []) {
   // A passing tip has no cause, but may be flaky.
   const shown =
-    causes.length > 0 || !verdict ? causes : [{ key: own[0]?.key ?? '', verdict, failures: [] }];
+    causes.length > 0 || !verdict
+      ? causes
+      : [{ key: own[0]?.key ?? '', verdict, failures: own[0]?.failures ?? [] }];
   return shown.map((cause) => {
     const { strip, innerStrip } = own.find(({ key }) => key === cause.key) ?? {};
     return { ...cardOf(cause), strip, innerStrip };

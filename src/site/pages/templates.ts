@@ -25,6 +25,7 @@ import rebuild from './templates/rebuild.ejs';
 import recent from './templates/recent.ejs';
 import ref from './templates/ref.ejs';
 import refTable from './templates/ref-table.ejs';
+import revert from './templates/revert.ejs';
 import shift from './templates/shift.ejs';
 import state from './templates/state.ejs';
 import strip from './templates/strip.ejs';
@@ -60,6 +61,7 @@ export const TEMPLATES = {
   recent,
   ref,
   'ref-table': refTable,
+  revert,
   shift,
   state,
   strip,

@@ -1,8 +1,10 @@
 // How tests fared at one result.
 import type { Failure } from '../../logs/failure.ts';
-import { type Attempt, flakesOf, type Result } from '../../results/attempt.ts';
+import type { Attempt, Result } from '../../results/attempt.ts';
 import { readingOf } from '../../results/read-attempt.ts';
+import { countingAttempts } from '../../verdict/counting-attempts.ts';
 import { failuresAt, flakyTestsAt, observe } from '../../verdict/failures-at.ts';
+import { flakesAt } from '../../verdict/flake-record.ts';
 import type { Ledger } from '../../verdict/inventory.ts';
 import { pointOfResult } from '../../verdict/standing.ts';
 
@@ -47,26 +49,16 @@ export function failureOf(ledger: Ledger, result: Result | undefined, id: string
 }
 
 export function runsAt(ledger: Ledger, result: Result, failure: Failure): Runs {
-  const place = { ledger, id: result.id };
-  const passes: Attempt[] = [];
-  const failures: Attempt[] = [];
-  let retries = 0;
-  for (const attempt of result.attempts.filter((one) => !one.discounted)) {
+  const point = pointOfResult(ledger, result.id);
+  const runs = { count: 0, failed: 0, flakes: flakesAt(point).get(failure.id)?.count ?? 0 };
+  for (const attempt of countingAttempts(point)) {
     const isRetried = retriedTestsAt(ledger, result, attempt).includes(failure.id);
-    const seen = isRetried ? 'absent' : observe(place, attempt, failure);
-    if (seen !== 'unreached') (seen === 'shows' ? failures : passes).push(attempt);
-    if (isRetried) retries++;
+    const seen = isRetried ? 'shows' : observe(point, attempt, failure);
+    if (seen !== 'unreached') runs.count++;
+    if (seen === 'shows') runs.failed++;
+    if (isRetried) runs.flakes = Math.max(runs.flakes, 1);
   }
-  // Where the whole build passed too, a change on the host may explain the difference.
-  const isFlake = (attempt: Attempt) =>
-    result.state === 'pass'
-      ? flakesOf(result).includes(attempt)
-      : passes.some((pass) => pass.record?.setup === attempt.record?.setup);
-  return {
-    count: passes.length + failures.length,
-    failed: failures.length + retries,
-    flakes: failures.filter(isFlake).length + retries,
-  };
+  return runs;
 }
 
 export function stateOfRuns({ count, failed, flakes }: Runs) {
