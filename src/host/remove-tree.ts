@@ -1,14 +1,26 @@
 import fs from 'node:fs';
+import { codeOf } from './errors.ts';
 
 const SLASH = Buffer.from('/');
 
 /** Removes a folder that a build has had its way with: read-only parts and all. */
 export async function removeTree(path: string | Buffer): Promise<void> {
+  if (removeIfEmpty(path)) return;
   try {
     await fs.promises.rm(path, { recursive: true, force: true });
   } catch {
     walkFolders(path);
     await fs.promises.rm(path, { recursive: true, force: true });
+  }
+}
+
+/** Most are missing or empty, and each trip through the thread pool adds to the cost of a build. */
+function removeIfEmpty(path: string | Buffer): boolean {
+  try {
+    fs.rmdirSync(path);
+    return true;
+  } catch (error) {
+    return codeOf(error) === 'ENOENT';
   }
 }
 
