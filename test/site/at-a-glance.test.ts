@@ -83,6 +83,9 @@ browserTest(
   'failures stand under the commit that caused them, and a dead end says what to do',
   async () => {
     const home = homeWith(history`good bad:w bad:x bad:x:y bad:x:y`);
+    await home.firstbad('build', home.commits[0]);
+    await home.firstbad('build', 'main');
+    expect(home.read('out/index.html')).toMatch(/Change \d.*likeliest suspect/);
     await home.run();
     const page = await openPage(fileUrl(home));
     const cardOf = (at) =>
