@@ -8,7 +8,7 @@ import { Unavailable } from '../git/tree/certainty.ts';
 import { checkOut, type Tree } from '../git/tree/check-out.ts';
 import { noteContent, openTree } from '../git/tree/open-tree.ts';
 import { hideCredentials } from '../host/credentials.ts';
-import { Trouble } from '../host/errors.ts';
+import { messageOf, Trouble } from '../host/errors.ts';
 import { maskText } from '../host/mask.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import type { Job } from './job.ts';
@@ -53,17 +53,18 @@ export async function openWorkTree(job: Job, workplace: Workplace, signal: Abort
 export function explainFailedCheckout(error: unknown, home: Home, log: LogFile, secrets: string[]) {
   const failure = error instanceof GitFailure ? error : (error as Error | undefined)?.cause;
   const printed = failure instanceof GitFailure ? hideCredentials(failure.ran.stderr) : '';
+  const isCut = !printed.split('\n').every((line) => messageOf(error).includes(line));
   if (error instanceof Unavailable) {
     const reason = 'this commit cannot be checked out, now or later';
-    if (!error.message.includes(printed)) log.write(Buffer.from(printed));
+    if (isCut) log.write(Buffer.from(printed));
     log.note(`${reason}: ${error.message}`);
     return { outcome: 'skip' as const, reason, namedTests: [], artifacts: [], roots: [] };
   }
-  if (error instanceof Trouble && !error.message.includes(printed)) {
+  if (error instanceof Trouble && isCut) {
     const path = join(home.state, 'checkout.log');
     try {
       outputFileSync(path, `${maskText(printed, secrets)}\n`);
-      error.message = `(all of it is in .firstbad/checkout.log) ${error.message}`;
+      error.message = `${error.message}\nAll that git printed is in .firstbad/checkout.log`;
     } catch {
       // The trouble may be a full disk.
     }

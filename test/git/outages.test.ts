@@ -97,7 +97,7 @@ test("a submodule's server that refuses, hangs up or hangs is trouble, and all t
   home.upstream.commit({ '.gitmodules': section('lib', 'lib', url), lib: link('f'.repeat(40)) });
   const page = Array.from({ length: 30 }, (_, at) => `line ${at}\n`).join('');
   answer = (response) => response.writeHead(403, { 'Content-Type': 'text/plain' }).end(page);
-  await expectTrouble(home, /checkout\.log.*submodule lib.*"submodules".*403/s);
+  await expectTrouble(home, /submodule lib.*"submodules".*403.*checkout\.log/s);
   expect(home.read('.firstbad/checkout.log')).toMatch(/line 0\n.*403/s);
   answer = (response) => response.writeHead(404).end();
   await expectTrouble(home, /not found/);
@@ -143,6 +143,19 @@ test('the setting picks submodules by path or name, and `update = none` is left 
     await home.run();
     expect(home.read(`out/pass/${tip}`).trim()).toBe(files);
   }
+});
+
+test('a submodule that the clone has already needs no server', async () => {
+  const home = homeWith([], { build: script('cat lib/v') });
+  const library = makeRepository(`${home.folder}/library.git`);
+  const lib = link(library.commit({ v: 'here\n' }));
+  const tip = home.upstream.commit({ '.gitmodules': section('lib', 'lib', library.path), lib });
+  home.remove('build');
+  const clone = ['clone', '-q', '--recurse-submodules', home.upstream.path, 'build'];
+  git(home.root, ['-c', 'protocol.file.allow=always', ...clone]);
+  fs.rmSync(library.path, { recursive: true });
+  await home.run();
+  expect(home.read(`out/pass/${tip}`)).toBe('here\n');
 });
 
 test('a skip that an earlier release wrote for an outage is tried once more, and no other', async () => {

@@ -15,7 +15,8 @@ import { writeIndex } from './write-files.ts';
 /** What a tree holds. */
 interface Content {
   commit: string;
-  index: Pick<Index, 'bytes' | 'time'>;
+  /** Missing until a checkout has succeeded. */
+  index?: Pick<Index, 'bytes' | 'time'>;
 }
 
 /** The clones that this process has set aside, and their trees. */
@@ -28,7 +29,12 @@ const open = new Map<string, { clone: Clone; ready: Promise<void>; trees: Map<st
 export async function openTree(tree: Tree, commit: string, claims: string): Promise<void> {
   const { folder, lender, ownsLender } = tree;
   if (ownsLender) await holdAside(lender, commit);
-  if (folder !== lender.folder) return claimFolder(tree, claims);
+  if (folder !== lender.folder) {
+    await claimFolder(tree, claims);
+    const trees = open.get(lender.folder)?.trees;
+    if (ownsLender && !trees?.has(folder)) trees?.set(folder, { commit });
+    return;
+  }
   if (isReplaced(lender)) {
     throw new CannotRun(`${basename(folder)}/ was replaced during the cycle; the next one uses it`);
   }
@@ -88,6 +94,7 @@ export async function closeTrees(): Promise<void> {
           if (!fs.existsSync(join(gitDir, 'reftable')))
             fs.writeFileSync(join(tree, '.git/commondir'), `${commonDirOf(gitDir)}\n`);
         }
+        if (!index) continue;
         const path = join(tree === folder ? gitDir : join(tree, '.git'), 'index');
         writeIndex(`${path}.lock`, index);
         fs.renameSync(`${path}.lock`, path);

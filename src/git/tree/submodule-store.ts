@@ -62,7 +62,9 @@ const pin = (commit: string) => `${commit}:refs/firstbad/${commit}`;
 async function copyFromSeed(store: Clone, commit: string, { seed, timeoutMs }: StoreOptions) {
   if (!fs.existsSync(join(seed, 'HEAD'))) return false;
   const refspecs = ['+refs/remotes/origin/*:refs/remotes/origin/*', pin(commit)];
-  const options = { flags: ['--tags', '--no-prune'], timeoutMs };
+  // Its settings name a work tree, which may no longer be there.
+  const server = '--upload-pack=GIT_WORK_TREE=. git upload-pack';
+  const options = { flags: ['--tags', '--no-prune', server], timeoutMs };
   return !(await failureOf(fetchRefs(store, seed, refspecs, options))) && hasCommit(store, commit);
 }
 
