@@ -61,6 +61,7 @@ testWith({ 'git-lfs': 'git-lfs' })(
         'big.bin': `version https://git-lfs.github.com/spec/v1\noid sha256:${createHash('sha256').update(text).digest('hex')}\nsize 6\n`,
       });
     git(home.path('build'), ['lfs', 'install', '--local', '--skip-repo']);
+    git(home.path('build'), ['config', 'filter.lfs.required', 'false']);
     git(home.path('build'), ['config', 'lfs.transfer.maxRetries', '1']);
     const tip = pushPointer('large\n');
 

@@ -120,7 +120,9 @@ async function runInTurn(checkout: Checkout, indexFile: string, commands: string
   if (ownsLender && model.isPartial)
     variables.push(`GIT_OBJECT_DIRECTORY=${shellQuote(join(model.lender, 'objects'))}`);
   const storage = ownsLender ? [`lfs.storage=${resolve(model.lender, model.lfsStorage)}`] : [];
-  const settings = [...PLAIN_INDEX, ...storage].flatMap((setting) => ['-c', setting]);
+  // Otherwise git takes a failed download for no error, and leaves the pointer.
+  const required = model.filters.includes('lfs') ? ['filter.lfs.required=true'] : [];
+  const settings = [...PLAIN_INDEX, ...storage, ...required].flatMap((setting) => ['-c', setting]);
   const start = ['git', '-C', folder, ...flagsFor(tree), ...settings];
   const line = commands
     .map((args) => [...variables, ...[...start, ...args].map(shellQuote)].join(' '))
