@@ -1,5 +1,6 @@
 import type { Line } from './reader.ts';
-import { NO_FINDING, NO_NOTES, runReaders } from './run-readers.ts';
+import { runReaders } from './run-readers.ts';
+import { NO_FINDING, NO_NOTES } from './statements.ts';
 
 /** `fault` is a failure that a reader names, and `error` any other error line. */
 export type LineKind = 'test' | 'fault' | 'error' | 'echo' | 'warning';

@@ -1,6 +1,7 @@
 import { shapeOf } from './line-shape.ts';
 import { readableBytes } from './readable-text.ts';
-import { NO_NOTES, runReaders } from './run-readers.ts';
+import { runReaders } from './run-readers.ts';
+import { NO_NOTES } from './statements.ts';
 import { type ByteSink, splitLines } from './split-lines.ts';
 
 /** Tells which of some shapes and heads of lines a log has. */

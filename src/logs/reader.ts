@@ -80,9 +80,9 @@ export interface Notes {
 export interface Reader {
   name: string;
   /**
-   * It is given the lines that match one of these; all readers' cues are joined into one test,
-   * which is all that most lines cost. No flags or back references. Those that start with `^` are
-   * nearly free if they fail within a few characters; the others should start with a rare literal.
+   * It is given the lines that match one of these. They are indexed, so that most lines are tried
+   * against few: one that starts with `^` by its first character, any other by three literal
+   * characters in each of its alternatives. No flags, named groups or back references.
    */
   cues: RegExp[];
   /** Its forms are anyone's, so it is given only the lines that no tool's reader claims. */

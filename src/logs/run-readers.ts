@@ -1,5 +1,7 @@
 import { createPrefixStripper } from './prefixes.ts';
-import type { Finding, Line, Notes, Reader } from './reader.ts';
+import { indexCues } from './cue-index.ts';
+import { onEach, type Statements } from './statements.ts';
+import type { Line, Notes, Reader } from './reader.ts';
 import { READERS } from './readers/index.ts';
 
 /** No pattern sees more of a line than this, which bounds the work a line can cost. */
@@ -10,25 +12,9 @@ const STREAM_LIMIT = 256;
 const RECENT_LINES = 8;
 
 const IGNORE_MARKER = /--(START|STOP)-IGNORE-WARNINGS/;
+const STEPS: Record<string, number> = { START: 1, STOP: -1 };
 /** `set -x` and make show the command before it prints the marker. */
 const ECHO_COMMAND = /\b(?:echo|printf) /;
-
-export const NO_FINDING: Finding = { explain() {}, names() {}, retract() {} };
-
-/** The notes that say something, as against those that ask. */
-export type Statements = Omit<Notes, 'recent' | 'atEnd'>;
-
-export const NO_NOTES: Statements = {
-  failed: () => NO_FINDING,
-  fault: () => NO_FINDING,
-  passed() {},
-  flaky() {},
-  ended() {},
-  leftJobsUndone() {},
-  warning() {},
-  echo() {},
-  claim() {},
-};
 
 export interface Listener {
   /** Where a reader's notes on a stream go. */
@@ -40,8 +26,8 @@ export interface Listener {
 interface Stream {
   /** By the reader's place in the list. */
   reads: ((line: Line) => boolean | undefined)[];
-  following: boolean[];
-  isFollowed: boolean;
+  /** The places of the readers that asked for the next line. */
+  following: number[];
   /** A ring, and how many lines have gone into it. */
   recent: Line[];
   count: number;
@@ -49,59 +35,38 @@ interface Stream {
   afterBlank: boolean;
 }
 
-/** One pattern for many. Those that are anchored are tried once, not at every character. */
-function join(cues: RegExp[]) {
-  const sources = [...new Set(cues.map((cue) => cue.source))];
-  const any = (list: string[]) => list.join('|') || '(?!)';
-  const starts = sources.filter((source) => source.startsWith('^')).map((one) => one.slice(1));
-  const start = new RegExp(`^(?:${any(starts)})`);
-  const inner = new RegExp(any(sources.filter((source) => !source.startsWith('^'))));
-  return { start, inner };
-}
-
-function prepare(list: readonly Reader[]) {
-  const tools = list.filter((reader) => !reader.isFallback);
-  const readers = [...tools, ...list.filter((reader) => reader.isFallback)];
-  return {
-    readers,
-    tools: join(tools.flatMap(({ cues }) => cues)),
-    own: readers.map(({ cues }) => join(cues)),
-    hasInner: readers.map(({ cues }) => cues.some(({ source }) => !source.startsWith('^'))),
-    all: join([...readers.flatMap(({ cues }) => cues), /-IGNORE-W/]),
-  };
+/** The tools' readers come first. One more owner of a cue stands for the markers. */
+function prepare() {
+  const tools = READERS.filter((reader) => !reader.isFallback);
+  const readers = [...tools, ...READERS.filter((reader) => reader.isFallback)];
+  const index = indexCues([...readers.map(({ cues }) => cues), [/-IGNORE-WARNINGS/]]);
+  return { readers, toolCount: tools.length, index };
 }
 
 let prepared: ReturnType<typeof prepare> | undefined;
 
 /** Its `read` is given a log's readable lines in order, and passes each to its readers. */
 export function runReaders(listener: Listener, only?: readonly Reader[]) {
-  prepared ??= prepare(READERS);
-  const { readers, own, hasInner, all } = only ? prepare(only) : prepared;
-  const { start } = prepared.tools;
-  const strip = createPrefixStripper((text) => start.test(text));
+  prepared ??= prepare();
+  const { readers, toolCount, index } = prepared;
+  const strip = createPrefixStripper((text) => {
+    const owners: number[] = [];
+    index.findAtStart(text, owners);
+    return owners.some((owner) => owner < toolCount);
+  });
   const streams = new Map<string, Stream>();
   let lastNumber = 0;
   let isClaimed = false;
   let ignoreDepth = 0;
+  const claim = () => {
+    isClaimed = true;
+  };
 
   function notesFor(reader: Reader, name: string, stream: Stream): Notes {
     const notes = listener.notesFor(reader, name);
-    const claiming =
-      <A, B, C, R>(note: (a: A, b: B, c: C) => R) =>
-      (a?: A, b?: B, c?: C) => {
-        isClaimed = true;
-        return note(a as A, b as B, c as C);
-      };
+    const warning = () => ignoreDepth === 0 && notes.warning();
     return {
-      failed: claiming(notes.failed),
-      fault: claiming(notes.fault),
-      passed: claiming(notes.passed),
-      flaky: claiming(notes.flaky),
-      ended: claiming(notes.ended),
-      leftJobsUndone: claiming(notes.leftJobsUndone),
-      warning: claiming(() => ignoreDepth === 0 && notes.warning()),
-      echo: claiming(notes.echo),
-      claim: claiming(notes.claim),
+      ...onEach({ ...notes, warning }, claim),
       recent() {
         const oldest = stream.count % RECENT_LINES;
         return [...stream.recent.slice(oldest), ...stream.recent.slice(0, oldest)];
@@ -122,7 +87,6 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
     stream = {
       reads: [],
       following: [],
-      isFollowed: false,
       afterBlank: false,
       recent: [],
       count: 0,
@@ -132,27 +96,17 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
     return stream;
   }
 
-  function offer(line: Line, name: string, stream: Stream, starts: boolean, holds: boolean): void {
+  function offer(line: Line, stream: Stream, woken: number[]): void {
     let isToolLine = false;
     isClaimed = false;
-    stream.isFollowed = false;
-    for (let index = 0; index < readers.length; index++) {
-      const reader = readers[index] as Reader;
-      const cues = own[index] as typeof all;
-      if (reader.isFallback && isToolLine) {
-        stream.following[index] = false;
-        continue;
-      }
-      const isWanted =
-        stream.following[index] ||
-        (starts && cues.start.test(line.text)) ||
-        (holds && hasInner[index] && cues.inner.test(line.text));
-      if (!isWanted) continue;
-      stream.reads[index] ??= reader.start(notesFor(reader, name, stream));
-      const follows = stream.reads[index]?.(line) === true;
-      stream.following[index] = follows;
-      stream.isFollowed ||= follows;
-      if (!reader.isFallback) isToolLine = isClaimed;
+    stream.following = [];
+    if (woken.length > 1) woken.sort((a, b) => a - b);
+    for (const place of woken) {
+      const reader = readers[place] as Reader;
+      if ((place >= toolCount && isToolLine) || (only && !only.includes(reader))) continue;
+      stream.reads[place] ??= reader.start(notesFor(reader, line.label ?? '', stream));
+      if (stream.reads[place]?.(line)) stream.following.push(place);
+      if (place < toolCount) isToolLine = isClaimed;
     }
   }
 
@@ -162,19 +116,21 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
     lastNumber = number;
     const { stream: name, text } = strip(whole);
     const stream = name === '' ? plain : streamOf(name);
-    if (text.trim() === '') {
+    if (!(text.charCodeAt(0) > 32) && text.trim() === '') {
       stream.afterBlank = true;
       return;
     }
     const line = { text: cap(text), number, afterBlank: stream.afterBlank, label: name };
     stream.afterBlank = false;
-    const starts = all.start.test(line.text);
-    const holds = all.inner.test(line.text);
-    const marker = holds && IGNORE_MARKER.exec(line.text);
-    if (marker) {
-      const step = marker[1] === 'START' ? 1 : -1;
+    const woken = stream.following;
+    index.findAtStart(line.text, woken);
+    index.findWithin(line.text, woken);
+    if (woken.length > 0 && !woken.includes(readers.length)) offer(line, stream, woken);
+    else if (woken.length > 0) {
+      stream.following = woken.filter((place) => place < readers.length);
+      const step = STEPS[IGNORE_MARKER.exec(line.text)?.[1] ?? ''] ?? 0;
       if (!ECHO_COMMAND.test(line.text)) ignoreDepth = Math.max(0, ignoreDepth + step);
-    } else if (starts || holds || stream.isFollowed) offer(line, name, stream, starts, holds);
+    }
     stream.recent[stream.count++ % RECENT_LINES] = line;
     listener.saw?.(line);
   }

@@ -23,7 +23,7 @@ const VALUES = /xpected|\bgot\b|\bwant|[!=]=/;
 export const script: Reader = {
   name: 'script',
   isFallback: true,
-  cues: [/FAIL|PASS|\.\.\. ?(?:ok|OK)| failed|\d failure/, /^\s*(?:ok|OK|\[ ?OK)\b/],
+  cues: [/FAIL|PASS|\. ok|\.\.ok|\. OK|\.\.OK| failed|\d failure/, /^\s*(?:ok|OK|\[ ?OK)\b/],
   start(notes) {
     let isNext = false;
     let hasTests = false;

@@ -1,0 +1,79 @@
+// Just enough of the syntax of regular expressions to tell what a cue needs of a line.
+
+/** One character, a group, or an assertion, which is neither. */
+export interface Part {
+  character?: string;
+  group?: Part[][];
+  isOptional: boolean;
+  repeats: boolean;
+}
+
+const TOKEN = /\\.|\[(?:\\.|[^\]\\])*\]|\(\?<?[:=!]|[?*+]\??|\{\d+,?\d*\}\??|./gs;
+
+/** The alternatives of a pattern, each a row of parts. */
+export function parseCue(source: string): Part[][] {
+  const tokens = (source.match(TOKEN) ?? []).reverse();
+  function parse(): Part[][] {
+    const rows: Part[][] = [[]];
+    for (let token = tokens.pop(); token && token !== ')'; token = tokens.pop()) {
+      const row = rows.at(-1) as Part[];
+      const part: Part = { isOptional: false, repeats: false };
+      if (token === '|') rows.push([]);
+      else if (/^[?*+]|^\{\d/.test(token)) {
+        Object.assign(row.at(-1) ?? {}, { isOptional: /^[?*]|^\{0/.test(token), repeats: true });
+      } else if (token.startsWith('(')) {
+        const group = parse();
+        row.push(/[=!]/.test(token) ? part : { ...part, group });
+      } else row.push(/^(?:[$^]|\\[bB])$/.test(token) ? part : { ...part, character: token });
+    }
+    return rows;
+  }
+  return parse();
+}
+
+const patterns = new Map<string, RegExp>();
+
+function matches(pattern: string, character: string): boolean {
+  if (pattern.length === 1 && pattern !== '.') return pattern === character;
+  if (!patterns.has(pattern)) patterns.set(pattern, new RegExp(pattern));
+  return patterns.get(pattern)?.test(character) ?? false;
+}
+
+/** Whether a match's first character after any indent may be this; undefined if it may be all indent. */
+export function mayStartWith(rows: Part[][], first: string): boolean | undefined {
+  let mayBeIndent = false;
+  for (const row of rows) {
+    const blocker = row.find(({ character, group, isOptional }) => {
+      const may = group ? mayStartWith(group, first) : character ? opens(character, first) : undefined;
+      return may || (may === false && !isOptional);
+    });
+    if (!blocker) mayBeIndent = true;
+    else if (blocker.group ? mayStartWith(blocker.group, first) : opens(blocker.character ?? '', first)) return true;
+  }
+  return mayBeIndent ? undefined : false;
+}
+
+function opens(pattern: string, first: string): boolean | undefined {
+  return matches(pattern, first) || (matches(pattern, ' ') || matches(pattern, '\t') ? undefined : false);
+}
+
+/** How often a character comes up in a log, roughly. */
+const commonness = (character: string) => (/[a-z /.-]/.test(character) ? 4 : 1);
+
+/** Some three characters, one of which every match of the row holds; the rarer the better. */
+export function trigramsOf(row: Part[]): string[] | undefined {
+  const spelled = row.map(({ character = '', isOptional }) => {
+    if (isOptional) return [];
+    if (character === '\\d') return [...'0123456789'];
+    return /^[^.]$|^\\\W$/.test(character) ? [character.slice(-1)] : [];
+  });
+  let best: { score: number; grams: string[] } | undefined;
+  for (let at = 0; at + 2 < row.length; at++) {
+    const [a = [], b = [], c = []] = spelled.slice(at, at + 3);
+    const grams = a.flatMap((x) => b.flatMap((y) => c.map((z) => x + y + z)));
+    if (grams.length === 0 || row[at + 1]?.repeats) continue;
+    const score = [...(grams[0] as string)].reduce((all, one) => all * commonness(one), 1);
+    if (!best || score < best.score) best = { score, grams };
+  }
+  return best?.grams;
+}
