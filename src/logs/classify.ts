@@ -5,8 +5,8 @@ import { NO_FINDING, NO_NOTES } from './statements.ts';
 /** `fault` is a failure that a reader names, and `error` any other error line. */
 export type LineKind = 'test' | 'fault' | 'error' | 'echo' | 'warning';
 
-/** Returns a function that is given a log's readable lines in order, and says what each reports. */
-export function createClassifier(): (text: string, number: number) => LineKind | undefined {
+/** Its `classify` is given a log's pieces in order, and says what each reports. */
+export function createClassifier() {
   let kind: LineKind | undefined;
   let current = 0;
   const mark = (as: LineKind, line?: Line) => {
@@ -14,7 +14,7 @@ export function createClassifier(): (text: string, number: number) => LineKind |
     if (!kind || (line?.number === current && as !== 'echo')) kind = as;
     return NO_FINDING;
   };
-  const { read } = runReaders({
+  const { piece, skim } = runReaders({
     notesFor: () => ({
       ...NO_NOTES,
       failed: (_test, line) => mark('test', line),
@@ -24,10 +24,11 @@ export function createClassifier(): (text: string, number: number) => LineKind |
       echo: () => mark('echo'),
     }),
   });
-  return (text, number) => {
+  const classify = (bytes: string, number: number, isDull: boolean): LineKind | undefined => {
     kind = undefined;
     current = number;
-    read(text, number);
+    piece(bytes, number, isDull);
     return kind;
   };
+  return { classify, skim };
 }

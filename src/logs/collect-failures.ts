@@ -5,8 +5,8 @@ import { addFile } from './named-files.ts';
 import { detach } from './readable-text.ts';
 import type { Fault, Finding, Line, Test } from './reader.ts';
 import type { Named, Reading, Run } from './reading.ts';
-import { NO_FINDING } from './statements.ts';
 import { baseName, stableMessage } from './stable-text.ts';
+import { NO_FINDING } from './statements.ts';
 import { testKey } from './test-key.ts';
 import type { Tidier } from './tidy-text.ts';
 

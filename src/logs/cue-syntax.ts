@@ -44,27 +44,39 @@ export function mayStartWith(rows: Part[][], first: string): boolean | undefined
   let mayBeIndent = false;
   for (const row of rows) {
     const blocker = row.find(({ character, group, isOptional }) => {
-      const may = group ? mayStartWith(group, first) : character ? opens(character, first) : undefined;
+      const may = group
+        ? mayStartWith(group, first)
+        : character
+          ? opens(character, first)
+          : undefined;
       return may || (may === false && !isOptional);
     });
     if (!blocker) mayBeIndent = true;
-    else if (blocker.group ? mayStartWith(blocker.group, first) : opens(blocker.character ?? '', first)) return true;
+    else if (
+      blocker.group ? mayStartWith(blocker.group, first) : opens(blocker.character ?? '', first)
+    )
+      return true;
   }
   return mayBeIndent ? undefined : false;
 }
 
 function opens(pattern: string, first: string): boolean | undefined {
-  return matches(pattern, first) || (matches(pattern, ' ') || matches(pattern, '\t') ? undefined : false);
+  return (
+    matches(pattern, first) || (matches(pattern, ' ') || matches(pattern, '\t') ? undefined : false)
+  );
 }
 
 /** How often a character comes up in a log, roughly. */
-const commonness = (character: string) => (/[a-z /.-]/.test(character) ? 4 : 1);
+const commonness = (character: string) =>
+  /[a-z/.-]/.test(character) ? 4 : character === ' ' ? 3 : 1;
 
 /** Some three characters, one of which every match of the row holds; the rarer the better. */
 export function trigramsOf(row: Part[]): string[] | undefined {
   const spelled = row.map(({ character = '', isOptional }) => {
     if (isOptional) return [];
     if (character === '\\d') return [...'0123456789'];
+    if (/^\[(?:[^\\^-]|\\\W){1,4}\]$/.test(character))
+      return [...character.slice(1, -1).replace(/\\(.)/g, '$1')];
     return /^[^.]$|^\\\W$/.test(character) ? [character.slice(-1)] : [];
   });
   let best: { score: number; grams: string[] } | undefined;
@@ -75,5 +87,12 @@ export function trigramsOf(row: Part[]): string[] | undefined {
     const score = [...(grams[0] as string)].reduce((all, one) => all * commonness(one), 1);
     if (!best || score < best.score) best = { score, grams };
   }
-  return best?.grams;
+  if (best) return best.grams;
+  // Else a group's alternatives, each with the characters that follow the group.
+  for (const [at, { group, isOptional }] of row.entries()) {
+    const grams = group?.map((inner) => trigramsOf([...inner, ...row.slice(at + 1)]));
+    if (grams && !isOptional && !grams.includes(undefined))
+      return grams.flatMap((one) => one ?? []);
+  }
+  return undefined;
 }

@@ -1,6 +1,6 @@
 import { createClassifier, type LineKind } from './classify.ts';
 import { PLAIN, type Span, type Style, styleAfter, toSpans } from './colours.ts';
-import { readableBytes } from './readable-text.ts';
+import { isVisible } from './readable-text.ts';
 import { type ByteSink, splitLines } from './split-lines.ts';
 
 export { SPAN_CLASSES, type Span } from './colours.ts';
@@ -58,7 +58,7 @@ interface RawLine {
 /** Chooses the lines of a log that its page shows, within `budget` bytes of HTML. */
 export function createExcerpter(options: { budget?: number } = {}): ByteSink<Excerpt> {
   const budget = options.budget ?? EXCERPT_BUDGET;
-  const classify = createClassifier();
+  const { classify, skim } = createClassifier();
   const kept = new Map<number, { raw: RawLine; spans: Span[] }>();
   const recent: RawLine[] = [];
   const recentLine = (number: number) => recent[number % RECENT_LINES] as RawLine;
@@ -90,12 +90,12 @@ export function createExcerpter(options: { budget?: number } = {}): ByteSink<Exc
   }
 
   const splitter = splitLines({
-    piece(bytes, number) {
+    skim,
+    piece(bytes, number, isDull) {
       const piece = { bytes, style };
-      const text = readableBytes(bytes);
-      const kind = classify(text, number);
-      style = styleAfter(style, bytes);
-      if (text.trim() !== '') current.last = piece;
+      const kind = classify(bytes, number, isDull);
+      if (!isDull) style = styleAfter(style, bytes);
+      if (isDull ? bytes.trim() !== '' : isVisible(bytes)) current.last = piece;
       if (!kind) return;
       if (current.kind && current.kind !== 'warning' && current.kind !== 'echo') return;
       current.kind = kind;

@@ -1,14 +1,13 @@
 import { shapeOf } from './line-shape.ts';
-import { readableBytes } from './readable-text.ts';
 import { runReaders } from './run-readers.ts';
-import { NO_NOTES } from './statements.ts';
 import { type ByteSink, splitLines } from './split-lines.ts';
+import { NO_NOTES } from './statements.ts';
 
 /** Tells which of some shapes and heads of lines a log has. */
 export function createShapeFinder(wanted: readonly number[]): ByteSink<Set<number>> {
   const left = new Set(wanted);
   const found = new Set<number>();
-  const { read } = runReaders(
+  const readers = runReaders(
     {
       notesFor: () => NO_NOTES,
       saw({ text }) {
@@ -19,7 +18,7 @@ export function createShapeFinder(wanted: readonly number[]): ByteSink<Set<numbe
     },
     [],
   );
-  const splitter = splitLines({ piece: (bytes, number) => read(readableBytes(bytes), number) });
+  const splitter = splitLines(readers);
   return {
     write: splitter.write,
     end() {

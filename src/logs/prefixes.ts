@@ -19,7 +19,7 @@ const LABELS = [
   // concurrently, Ant, Yarn, kubectl; but not pytest's workers or Playwright's browsers
   raw`(?: {1,12}(?=\[[a-z]))?\[(?!${LEVEL}\]|gw\d+\]|\d+/\d+\])([\w@][\w@/.:-]{0,80})\]:?(?! ›)`,
   // Compose, foreman. A compiler's excerpt has a number there, and pytest's an E.
-  raw`([a-zA-Z][\w.-]{1,60}) {1,40}\|`,
+  raw`(?!${LEVEL} )([a-zA-Z][\w.-]{1,60}) {1,40}\|`,
   // Turborepo
   raw`(${NAME}(?::[a-z][a-z\d-]{0,30}){1,3}):`,
   // pnpm, Bun
@@ -34,7 +34,8 @@ const WORD = new RegExp(
   raw`^(?!${LEVEL}:)([a-z][\w/-]{0,40}(?: (?:test|build))?:|\([\w@/.-]{1,40}\))(?: |$)`,
 );
 /** One of the above must end in one of these, and a line's first two words seldom do. */
-const MAY_HAVE_ONE = /^(?:[\d[(#+]| +\[|[A-Z][a-z]{2},? |[^ :>]+(?:[:>]| +\|| [^ :]+:))/;
+const MAY_HAVE_ONE =
+  /^(?:\d+[-/.: ]|\[[ +]*\d+[^\d%]|\[[a-zA-Z_@]|[(#+]| +\[|[A-Z][a-z]{2},? |[^ :>]+(?:[:>]| +\|| [^ :]+:))/;
 
 /** What no program says after its own name: nothing, npm's banner, a place or a file's outcome. */
 const UNLIKE_A_MESSAGE =

@@ -3,7 +3,6 @@ import { collectFailures, type Failures, type Source } from './collect-failures.
 import { collectRemarks } from './collect-remarks.ts';
 import { collectRuns } from './collect-runs.ts';
 import { addResults, joinTests } from './join-tests.ts';
-import { readableBytes } from './readable-text.ts';
 import type { Line } from './reader.ts';
 import { emptyReading, type Reading } from './reading.ts';
 import { runReaders } from './run-readers.ts';
@@ -44,7 +43,6 @@ export function createBuildReader(facts: BuildFacts = {}): ByteSink<Reading> {
   const { state } = failures;
   const failedSteps: { name: string; line: Line; why: Line | undefined }[] = [];
   let stepLine = 0;
-  let lineNumber = 0;
 
   function noteStep(line: Line): void {
     const [, name, failed] = STEP.exec(line.text) ?? [];
@@ -57,7 +55,7 @@ export function createBuildReader(facts: BuildFacts = {}): ByteSink<Reading> {
     stepLine = line.number;
   }
 
-  const { read, end } = runReaders({
+  const readers = runReaders({
     saw(line) {
       if (line.text.startsWith('firstbad: ')) {
         noteStep(line);
@@ -65,7 +63,7 @@ export function createBuildReader(facts: BuildFacts = {}): ByteSink<Reading> {
       }
       remarks.saw(line);
     },
-    notesFor({ name, isFallback }, stream) {
+    notesFor({ name, isFallback }, stream, lineNumber) {
       const source = isFallback ? 'script' : 'tool';
       const from = (): Source => ({ runner: `${name} ${stream} ${state.step ?? ''}`, source });
       return {
@@ -93,22 +91,17 @@ export function createBuildReader(facts: BuildFacts = {}): ByteSink<Reading> {
           reading.counts.echoes++;
           remarks.echo(line);
         },
-        claim: (as) => as === 'quote' && failures.quoted(lineNumber),
+        claim: (as) => as === 'quote' && failures.quoted(lineNumber()),
       };
     },
   });
-  const splitter = splitLines({
-    piece(bytes, number) {
-      lineNumber = number;
-      read(readableBytes(bytes), number);
-    },
-  });
+  const splitter = splitLines(readers);
 
   return {
     write: splitter.write,
     end() {
       splitter.end();
-      end();
+      readers.end();
       const { exitCode, hasFailed = exitCode !== 0, results = [] } = facts;
       for (const file of results) {
         state.step = file.step;

@@ -20,15 +20,38 @@ export function readableText(text: string): string {
   return text.replace(ESCAPE, '').replace(CONTROL, '').replace(MISLEADING, '');
 }
 
+const NEXT_ESCAPE = new RegExp(ESCAPE.source, 'y');
+
+/** As `replace` would do it, in half the time. */
+function withoutEscapes(bytes: string): string {
+  let text = '';
+  let from = 0;
+  for (let at = bytes.indexOf('\x1b'); at >= 0; at = bytes.indexOf('\x1b', from)) {
+    text += bytes.slice(from, at);
+    NEXT_ESCAPE.lastIndex = at;
+    NEXT_ESCAPE.test(bytes);
+    from = NEXT_ESCAPE.lastIndex;
+  }
+  return text + bytes.slice(from);
+}
+
 /** The same for bytes of a log, held as one character a byte. */
 export function readableBytes(bytes: string): string {
   if (!NOT_PLAIN.test(bytes)) return bytes;
-  const visible = bytes.replace(ESCAPE, '').replace(CONTROL, '');
+  const uncoloured = withoutEscapes(bytes);
+  if (!NOT_PLAIN.test(uncoloured)) return uncoloured;
+  const visible = uncoloured.replace(CONTROL, '');
   if (!NOT_PLAIN.test(visible)) return visible;
   const text = Buffer.from(visible, 'latin1').toString();
   // Replaced, not dropped: dropping could join the halves of a secret that the masker saw apart.
   return text.replace(/^\ufeff/, '').replace(MISLEADING, '\ufffd');
 }
+
+const VISIBLE = /^(?:[ \t]|\x1b\[[\d;]*[mK]){0,20}[!-~]/;
+
+/** Whether these bytes show anything but space. */
+export const isVisible = (bytes: string) =>
+  VISIBLE.test(bytes) || readableBytes(bytes).trim() !== '';
 
 /** At most `limit` characters, with an ellipsis where it was cut. */
 export function shorten(text: string, limit: number): string {

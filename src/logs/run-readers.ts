@@ -1,8 +1,9 @@
-import { createPrefixStripper } from './prefixes.ts';
 import { indexCues } from './cue-index.ts';
-import { onEach, type Statements } from './statements.ts';
+import { createPrefixStripper } from './prefixes.ts';
+import { readableBytes } from './readable-text.ts';
 import type { Line, Notes, Reader } from './reader.ts';
 import { READERS } from './readers/index.ts';
+import { onEach, type Statements } from './statements.ts';
 
 /** No pattern sees more of a line than this, which bounds the work a line can cost. */
 export const READ_LENGTH = 1000;
@@ -11,6 +12,8 @@ export const READ_LENGTH = 1000;
 const STREAM_LIMIT = 256;
 const RECENT_LINES = 8;
 
+const BAR = /^[^a-zA-Z\x80-\uffff%]*%[^a-zA-Z\x80-\uffff%]*$/;
+
 const IGNORE_MARKER = /--(START|STOP)-IGNORE-WARNINGS/;
 const STEPS: Record<string, number> = { START: 1, STOP: -1 };
 /** `set -x` and make show the command before it prints the marker. */
@@ -18,7 +21,7 @@ const ECHO_COMMAND = /\b(?:echo|printf) /;
 
 export interface Listener {
   /** Where a reader's notes on a stream go. */
-  notesFor(reader: Reader, stream: string): Statements;
+  notesFor(reader: Reader, stream: string, lineNumber: () => number): Statements;
   /** Called for each line after its readers. */
   saw?(line: Line): void;
 }
@@ -45,7 +48,7 @@ function prepare() {
 
 let prepared: ReturnType<typeof prepare> | undefined;
 
-/** Its `read` is given a log's readable lines in order, and passes each to its readers. */
+/** A `LineReader` that passes each line to the readers that it wakes, or `only` some of them. */
 export function runReaders(listener: Listener, only?: readonly Reader[]) {
   prepared ??= prepare();
   const { readers, toolCount, index } = prepared;
@@ -63,7 +66,7 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
   };
 
   function notesFor(reader: Reader, name: string, stream: Stream): Notes {
-    const notes = listener.notesFor(reader, name);
+    const notes = listener.notesFor(reader, name, () => lastNumber);
     const warning = () => ignoreDepth === 0 && notes.warning();
     return {
       ...onEach({ ...notes, warning }, claim),
@@ -111,8 +114,11 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
   }
 
   const plain = streamOf('');
-  function read(whole: string, number: number): void {
+  function piece(bytes: string, number: number, isDull: boolean): void {
+    const whole = isDull ? bytes : readableBytes(bytes);
     if (number > lastNumber + 1) plain.afterBlank = true;
+    // A progress bar may draw itself a million times.
+    if (number === lastNumber && BAR.test(whole)) return;
     lastNumber = number;
     const { stream: name, text } = strip(whole);
     const stream = name === '' ? plain : streamOf(name);
@@ -124,7 +130,7 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
     stream.afterBlank = false;
     const woken = stream.following;
     index.findAtStart(line.text, woken);
-    index.findWithin(line.text, woken);
+    if (!isDull) index.findWithin(line.text, woken);
     if (woken.length > 0 && !woken.includes(readers.length)) offer(line, stream, woken);
     else if (woken.length > 0) {
       stream.following = woken.filter((place) => place < readers.length);
@@ -135,7 +141,7 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
     listener.saw?.(line);
   }
 
-  return { read, end: () => [...streams.keys()].forEach(close) };
+  return { piece, skim: index.skim, end: () => [...streams.keys()].forEach(close) };
 }
 
 /** Keeps both ends, since some tools put their verdict last. */

@@ -5,13 +5,20 @@ export interface ByteSink<Result> {
 
 export interface LineReader {
   /** What stands between two of CR and LF, as one character a byte. Never empty, and capped. */
-  piece(bytes: string, line: number): void;
+  piece(bytes: string, line: number, isDull: boolean): void;
+  /**
+   * The first place from `from` that holds a control character, a byte past ASCII or anything else
+   * of interest. A piece that has none is dull.
+   */
+  skim?(bytes: Uint8Array, from: number, end: number): number;
   lineEnd?(line: number): void;
 }
 
 /** Room for a long compiler command. Of a longer piece, only the two ends are looked at. */
 const HEAD_BYTES = 3000;
 const TAIL_BYTES = 500;
+
+const LF = 10;
 
 /** A kept substring keeps its whole slice alive, so slices are small. */
 const SLICE_BYTES = 16 * 1024;
@@ -42,7 +49,7 @@ export function splitLines(reader: LineReader): ByteSink<number> {
     if (length === 0) return;
     const cut = length - head.length - tail.length;
     const start = cut > 0 ? `${head.replace(UNFINISHED_ESCAPE, '')} [${cut} bytes cut] ` : head;
-    reader.piece(start + tail, line);
+    reader.piece(start + tail, line, false);
     head = '';
     tail = '';
     length = 0;
@@ -53,7 +60,8 @@ export function splitLines(reader: LineReader): ByteSink<number> {
     line++;
   }
 
-  function read(slice: string): void {
+  function read(buffer: Buffer, offset: number): void {
+    const slice = buffer.toString('latin1', offset, offset + SLICE_BYTES);
     const find = (character: string, from: number) => {
       const index = slice.indexOf(character, from);
       return index < 0 ? slice.length : index;
@@ -61,6 +69,16 @@ export function splitLines(reader: LineReader): ByteSink<number> {
     let lf = -1;
     let cr = -1;
     for (let start = 0; start < slice.length; ) {
+      if (length === 0 && reader.skim) {
+        const limit = offset + Math.min(slice.length, start + HEAD_BYTES);
+        const end = reader.skim(buffer, offset + start, limit);
+        if (end < limit && buffer[end] === LF) {
+          if (end > offset + start) reader.piece(slice.slice(start, end - offset), line, true);
+          endLine();
+          start = end - offset + 1;
+          continue;
+        }
+      }
       if (lf < start) lf = find('\n', start);
       if (cr < start) cr = find('\r', start);
       const stop = Math.min(lf, cr);
@@ -77,7 +95,7 @@ export function splitLines(reader: LineReader): ByteSink<number> {
     write(chunk) {
       const buffer = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength);
       for (let start = 0; start < buffer.length; start += SLICE_BYTES) {
-        read(buffer.toString('latin1', start, start + SLICE_BYTES));
+        read(buffer, start);
       }
     },
     end() {

@@ -1,4 +1,3 @@
-import { readableBytes } from '../../src/logs/readable-text.ts';
 import { runReaders } from '../../src/logs/run-readers.ts';
 import { splitLines } from '../../src/logs/split-lines.ts';
 
@@ -34,11 +33,11 @@ export function notesOf(log, only = undefined) {
       claim() {},
     };
   };
-  const { read, end } = runReaders({ notesFor }, only);
-  const splitter = splitLines({ piece: (bytes, number) => read(readableBytes(bytes), number) });
+  const readers = runReaders({ notesFor }, only);
+  const splitter = splitLines(readers);
   splitter.write(Buffer.from(log));
   splitter.end();
-  end();
+  readers.end();
   const spell = ({ text, message, files }) =>
     [text, message, [...files].join(' ')].filter(Boolean).join(' | ');
   return [...said.values()]

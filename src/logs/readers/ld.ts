@@ -11,7 +11,8 @@ export const ld: Reader = {
   cues: [
     /undefined [rs]|multiple def|cannot find|duplicate sym|ld: library/,
     /Verweis auf|Mehrfachdef|indéfinie vers|sin definir|non definito a|ссылка на/,
-    ECHO,
+    /^collect2: /,
+    /: error: linker/,
   ],
   start: (notes) => (line) => {
     const { text } = line;
