@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { createMasker } from '../../src/host/mask.ts';
 import { createLogAnalyser } from '../../src/logs/analyse-log.ts';
 import { createExcerpter } from '../../src/logs/excerpt.ts';
+import { createShapeFinder } from '../../src/logs/find-shapes.ts';
 
 const MEGABYTE = 1_000_000;
 /** What a pipe delivers at once. */
@@ -11,6 +12,7 @@ const CHUNK_BYTES = 65_536;
 const INPUTS = {
   commands: (n) => `gcc -O2 -Wall -Werror -Iinclude -c src/part${n}/file${n}.c -o obj/file${n}.o\n`,
   coloured: (n) => `[ ${n % 100}%] \x1b[32mBuilding C object src/app.dir/file${n}.c.o\x1b[0m\n`,
+  passes: (n) => `tests/test_part${n % 50}.py::test_case_${n} PASSED${' '.repeat(20)}[ 10%]\n`,
   'one line': () => 'x',
   progress: (n) => `${n % 100}%\r`,
   random: () => randomBytes(1000).toString('latin1'),
@@ -22,6 +24,7 @@ const INPUTS = {
 
 const READERS = {
   analysis: createLogAnalyser,
+  comparison: () => createShapeFinder([1]),
   excerpt: createExcerpter,
   masking: () => createMasker(['sample_t0ken_0123456789', 'correct horse']),
 };

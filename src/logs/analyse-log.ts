@@ -1,7 +1,6 @@
 import { digest } from '../host/digest.ts';
-import type { LogAnalysis, Signature } from './analysis.ts';
+import type { LogAnalysis } from './analysis.ts';
 import { explain } from './explain.ts';
-import { addMark, makeMark } from './marks.ts';
 import { type BuildFacts, createBuildReader } from './read-build.ts';
 import { emptyReading, type Reading } from './reading.ts';
 import type { ByteSink } from './split-lines.ts';
@@ -28,7 +27,6 @@ export function analysisOf(reading: Reading): LogAnalysis {
     failedTests,
     errorLines,
     files,
-    signature: signatureOf(reading),
     digest: digestOf(reading),
     ...(failures.length > 0 && { failures }),
     ...(flaky.length > 0 && { flaky: flaky.slice(0, FLAKY_KEPT) }),
@@ -56,18 +54,4 @@ export function readingFromRecord(analysis: LogAnalysis, facts: BuildFacts): Rea
     for (const key of analysis.failures.flatMap(({ keys }) => keys)) reading.failed.add(key);
   }
   return reading;
-}
-
-function signatureOf({ hasFailed, named, remarks, isPartial }: Reading): Signature {
-  const signature: Signature = { marks: [], ...(isPartial && { partial: true }) };
-  if (!hasFailed) return signature;
-  for (const { kind, id } of named) {
-    const [, file, what = id] = (kind === 'compile' && /^(\S+\.\w+): (.*)/.exec(id)) || [];
-    const mark = kind === 'test' ? 'test' : kind === 'compile' ? 'diagnostic' : 'stop';
-    addMark(signature, makeMark(mark, what, file));
-  }
-  for (const { weight, text } of remarks) {
-    if (weight === 'error') addMark(signature, makeMark('error', text));
-  }
-  return signature;
 }

@@ -7,16 +7,7 @@ export interface ErrorLine {
   text: string;
 }
 
-/** What identifies a failure. Without marks, the log says nothing useful. */
-export interface Signature {
-  marks: string[];
-  /** The build stopped with parallel work unfinished, so another run may show other marks. */
-  partial?: boolean;
-  /** There were too many marks: those that sort after the last one are unknown. */
-  capped?: boolean;
-}
-
-/** All that is kept of a log besides its bytes. It is stored, as JSON, in the attempt's record. */
+/** What the attempt's record keeps of its log. No passing build has been compared with it. */
 export interface LogAnalysis {
   errors: number;
   warnings: number;
@@ -25,8 +16,7 @@ export interface LogAnalysis {
   errorLines: ErrorLine[];
   /** The files that those lines name, as they name them: whole, partial or absolute paths. */
   files: string[];
-  signature: Signature;
-  /** Where no line tells the cause of a failure: the last few lines that are not blank. */
+  /** Only in records of earlier versions: the last lines, where none told the cause. */
   lastLines?: ErrorLine[];
   /** Of all that observations rest on. Missing where an earlier version read the log. */
   digest?: string;

@@ -21,6 +21,7 @@ const FLAKY_LIMIT = 1000;
 const DERAILS =
   /expected|syntax|unterminated|missing|No such file|not found|unknown type|find mod/i;
 const QUOTED = /['‘`"»«„]\s?([\w:.$]+)|(?:undefined:|variable|method|class) (\w+)/;
+const nameIn = (cause: string) => QUOTED.exec(cause)?.findLast(Boolean);
 const CHANGES_IN_A_NAME = /\b0x[\da-f]{6,}\b|\/tmp\/[\w./-]+/g;
 
 export interface Source {
@@ -94,12 +95,12 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
 
   /** The earlier error in its file that this one may merely follow from. */
   function leaderOf(earlier: Named[], cause: string, line: Line): Named | undefined {
-    const name = QUOTED.exec(cause)?.findLast(Boolean);
+    const name = nameIn(cause);
     if (!name || earlier.length >= CAUSES_IN_A_FILE) return earlier.at(-1);
     const place = /^[^:(]+[:(]\d+\D/.exec(tidy.path(line.text))?.[0];
     return earlier.find(
       ({ id, shown }) =>
-        DERAILS.test(id) || id.includes(name) || (place && shown[0]?.text.startsWith(place)),
+        DERAILS.test(id) || nameIn(id) === name || (place && shown[0]?.text.startsWith(place)),
     );
   }
 

@@ -22,7 +22,16 @@ const recordFile = v.object({
         failedTests: v.number(),
         errorLines: v.array(v.object({ line: v.number(), text: v.string() })),
         files: v.array(v.string()),
-        signature: v.object({ marks: v.array(v.string()) }),
+        failures: v.optional(
+          v.array(
+            v.object({
+              id: v.string(),
+              message: v.string(),
+              files: v.array(v.string()),
+              keys: v.array(v.number()),
+            }),
+          ),
+        ),
       }),
       record: v.optional(v.object({ setup: v.string(), dependencies: texts, env: texts })),
       refs: v.optional(v.array(v.string())),

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createExcerpter, EXCERPT_BUDGET, SPAN_CLASSES } from '../../src/logs/excerpt.ts';
 import { readableText } from '../../src/logs/readable-text.ts';
-import { analyse, chunkSizes, feed, fixture, messyLog, SEEDED } from './read-log.ts';
+import { chunkSizes, feed, fixture, messyLog, read, SEEDED } from './read-log.ts';
 
 const excerpt = (log) => feed(createExcerpter(), log);
 const textOf = (row) => row.spans?.map(({ text }) => text).join('');
@@ -99,7 +99,7 @@ test('any bytes in any chunks give the same harmless rows, numbered as the analy
       expect(readableText(text)).toBe(text);
       expect(SPAN_CLASSES).toEqual(expect.arrayContaining(classes));
     }
-    for (const { line } of analyse(log).errorLines) expect(rows[line - 1].mark).toBeDefined();
+    for (const { line } of read(log).reading.named) expect(rows[line - 1].mark).toBeDefined();
   });
   fc.assert(property, SEEDED);
 });

@@ -1,6 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { createLogAnalyser } from '../../src/logs/analyse-log.ts';
+import { explain } from '../../src/logs/explain.ts';
+import { createShapeFinder } from '../../src/logs/find-shapes.ts';
+import { createBuildReader } from '../../src/logs/read-build.ts';
+import { parseTestResults } from '../../src/logs/test-results.ts';
 
 /** What a real tool printed for a tiny program, with its folder renamed to `WORK_TREE`. */
 export const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
@@ -23,6 +27,24 @@ export function feed(sink, log, sizes = [65536]) {
 }
 
 export const analyse = (log, roots = []) => feed(createLogAnalyser({ roots }), log);
+
+/** A failing build's explanation and reading. `passing` is the log that it is compared with. */
+export function read(log, { passing = undefined, results = undefined, exitCode = 1 } = {}) {
+  const parsed = results && [parseTestResults(Buffer.from(results))];
+  const reading = feed(createBuildReader({ exitCode, results: parsed, roots: [WORK_TREE] }), log);
+  const baseline = passing && {
+    hasFailure: (key) => feed(createBuildReader(), passing).failed.has(key),
+    shapesAmong: (wanted) => feed(createShapeFinder(wanted), passing),
+  };
+  return { ...explain(reading, baseline), reading };
+}
+
+export const allLogs = () =>
+  ['fixtures', 'samples'].flatMap((folder) =>
+    readdirSync(new URL(folder, import.meta.url))
+      .filter((name) => name.endsWith('.log'))
+      .map((name) => ({ name, bytes: fixture(`../${folder}/${name}`) })),
+  );
 
 export const chunkSizes = fc.array(fc.integer({ min: 1, max: 50 }), { minLength: 1 });
 

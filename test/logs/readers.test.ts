@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { READERS } from '../../src/logs/readers/index.ts';
 import { notesOf } from './notes-of.ts';
+import { allLogs } from './read-log.ts';
 
 /** `READER.log` or `READER.CASE.log`, with what its reader says of it in a `.txt` beside it. */
 const FOLDER = 'test/logs/samples';
@@ -17,6 +18,15 @@ test.each(SAMPLES)('%s is read as the file beside it says', async (sample) => {
 test('every reader is listed, and has a sample', () => {
   const names = READERS.map(({ name }) => name).sort();
   const files = fs.readdirSync('src/logs/readers').map((file) => file.replace(/\.ts$/, ''));
-  expect(files.filter((name) => name !== 'index' && name !== 'more').sort()).toEqual(names);
-  expect([...new Set(SAMPLES.map((sample) => readerOf(sample).name))].sort()).toEqual(names);
+  expect(files.filter((name) => name !== 'index').sort()).toEqual(names);
+  const notes = allLogs()
+    .map(({ bytes }) => notesOf(bytes))
+    .join('');
+  expect(
+    names.filter(
+      (name) =>
+        !notes.includes(`
+${name}: `),
+    ),
+  ).toEqual([]);
 });

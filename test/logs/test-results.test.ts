@@ -1,10 +1,8 @@
 import { expect, test } from 'vitest';
 import { BadValue } from '../../src/host/errors.ts';
-import { compareFailures } from '../../src/logs/signature.ts';
-import { summarise } from '../../src/logs/summary.ts';
+import { observeIn } from '../../src/logs/observe.ts';
 import { parseTestResults, TEST_RESULTS_LIMIT } from '../../src/logs/test-results.ts';
-import { withTestResults } from '../../src/logs/with-test-results.ts';
-import { analyse, fixture } from './read-log.ts';
+import { fixture, read } from './read-log.ts';
 
 const parse = (text) => parseTestResults(Buffer.from(text));
 const outcomes = (text) => parse(text).cases.map(({ name, outcome }) => `${outcome} ${name}`);
@@ -61,12 +59,12 @@ test('TAP: a bail-out and an unmet plan are failures', () => {
 });
 
 test('TAP: a parent is listed only where it fails alone, and its TODO covers its subtests', () => {
-  const tap = '    ok 1 - a\nnot ok 1 - p\n    not ok 1 - b\nnot ok 2 - q # TODO\n';
+  const tap = '    ok 1 - a\nnot ok 1 - p\n    not ok 1 - b\nnot ok 2 - q # TODO\n1..2';
   expect(outcomes(tap)).toEqual(['pass p › a', 'fail p', 'skip q › b']);
 });
 
 test('TAP: lines in a YAML block are not tests', () => {
-  const tap = 'not ok 1 - a\n  ---\n  message: |\n    not ok 9 - quoted\n  ...\nok 2 - b\n';
+  const tap = 'not ok 1 - a\n  ---\n  message: |\n    not ok 9 - quoted\n  ...\nok 2 - b\n1..2';
   expect(outcomes(tap)).toEqual(['fail a', 'pass b']);
 });
 
@@ -80,23 +78,51 @@ test.each([
   expect(() => parse(text)).toThrow(message);
 });
 
-test('tests in both the log and the results count once', () => {
-  const log = analyse(fixture('pytest.log'));
-  const joined = withTestResults(log, parse(fixture('pytest.xml')));
-  expect(summarise(joined)).toBe('2 failed tests');
-  expect(compareFailures(joined.signature, log.signature)).toBe('same');
-  expect(compareFailures(log.signature, joined.signature)).toBe('same');
+test.each([
+  ['no plan', 'TAP version 13\nok 1 - a\n', ['pass a', 'fail The plan']],
+  ['too many tests', '1..1\nok 1 - a\nok 2 - b\n', ['pass a', 'pass b', 'fail The plan']],
+  ['a # within a name', '1..1\nnot ok 1 - a.html#skip\n', ['fail a.html#skip']],
+  ['any space before SKIP', '1..1\nnot ok 1 - a #\u00a0SKIP\n', ['skip a']],
+  ['a plan that skips all', '1..0 # SKIP no display\n', []],
+  ["a suite's own error", '<testsuite name="S"><error message="x"/></testsuite>', ['fail S']],
+  [
+    "Node's suites and todo",
+    fixture('node.xml'),
+    ['fail reader › is empty', 'skip reader › later', 'pass writer › is empty'],
+  ],
+])('results with %s', (_, text, expected) => {
+  expect(outcomes(text)).toEqual(expected);
 });
 
-test('results give a silent log its count, files and signature', () => {
-  const silent = analyse('make: *** [check] Error 1\n');
-  const failing = (name) =>
-    withTestResults(
-      silent,
-      parse(suite(`<testcase name="${name}" file="t.py"><failure/></testcase>`)),
-    );
-  expect(failing('a')).toMatchObject({ errors: 0, failedTests: 1, files: ['t.py'] });
-  expect(compareFailures(failing('a').signature, failing('b').signature)).toBe('different');
-  expect(compareFailures(failing('a').signature, analyse('FAIL: a').signature)).toBe('unknown');
-  expect(silent.signature.marks).toEqual([]);
+test('a test that passed on a retry is flaky, in the results and so in the log', () => {
+  const one = (name, body = '') => `<testcase classname="a.io/p" name="${name}">${body}</testcase>`;
+  const failure = '<failure/>';
+  const results = suite(
+    [one('TestA', failure), one('TestB', failure), one('TestB', failure), one('TestA')].join('') +
+      one('TestC', '<flakyFailure/>') +
+      one('two of a name', failure) +
+      one('two of a name'),
+  );
+  const { failures, reading } = read('--- FAIL: TestA\n--- FAIL: TestB\nFAIL\ta.io/p\t1s\n', {
+    results,
+  });
+  expect(failures.map(({ id }) => id)).toEqual(['a.io/p.TestB', 'a.io/p › two of a name']);
+  expect(reading.flaky).toEqual(['a.io/p › TestA', 'a.io/p › TestC']);
+});
+
+test.each([
+  ['pytest.log', 'pytest.xml'],
+  ['vitest.log', 'vitest.xml'],
+  ['maven-test.log', 'surefire.xml'],
+  ['perl-tap.log', 'perl-tap.log'],
+])('a test of %s is one failure with or without %s, and either shows it', (log, file) => {
+  const results = fixture(file);
+  const builds = [read(fixture(log)), read(fixture(log), { results }), read('', { results })];
+  const [alone, both] = builds.map(({ failures }) => failures.map(({ id }) => id));
+  expect(both).toEqual(alone);
+  for (const { failures, failedTests } of builds) {
+    expect(failedTests).toBe(alone.length);
+    const seen = builds.flatMap(({ reading }) => failures.map((one) => observeIn(reading, one)));
+    expect(new Set(seen)).toEqual(new Set(['shows']));
+  }
 });

@@ -1,7 +1,8 @@
 import { createTrail } from '../frames.ts';
 import type { Line, Reader } from '../reader.ts';
 
-const FILE = /^ ?(PASS|FAIL) +(?:\S+ +)?(\S+\.[cm]?[jt]sx?)(?: \(.*\))?$/;
+/** A project's name before the path stays, and tells its tests from another project's. */
+const FILE = /^ ?(PASS|FAIL) +(?![^>]* > )(\S.*?\.[cm]?[jt]sx?)(?: \(.*\))?$/;
 const NO_TEST = /^ {2}● (?:Console$|(?:Validation|Deprecation) Warning|Cannot log after)/;
 const MARK = /^( +)([✓√✕×○✎]) (.*?)(?: \((\d+) ms\))?$/;
 const NOT_THE_CAUSE =
@@ -31,7 +32,7 @@ export const jest: Reader = {
       const text = line.text.trimEnd();
       const header = FILE.exec(text);
       if (header) {
-        file = header[2]?.replace(/^\.\//, '');
+        file = header[2]?.replace(/ +/g, ' ').replace(/(^| )\.\//, '$1');
         titles = [];
         trail.end();
         if (header[1] === 'FAIL') notes.echo(line);
@@ -53,12 +54,16 @@ export const jest: Reader = {
         unloaded = name === 'Test suite failed to run' ? line : undefined;
         if (unloaded) return true;
         const retest = name.replaceAll(' › ', ' ');
-        return trail.begin(notes.failed({ id: idOf(name), file, retest }, line));
+        return trail.begin(
+          notes.failed({ id: idOf(name), file: file?.split(' ').at(-1), retest }, line),
+        );
       }
       if (unloaded) {
         if (NOT_THE_CAUSE.test(text) || /^\s*(?:https?:|You'll|For inf)/.test(text)) return true;
         unloaded = undefined;
-        return trail.begin(notes.fault('compile', { cause: text.trim(), file }, line));
+        const finding = notes.fault('compile', { cause: text.trim(), file }, line);
+        finding.explain(line);
+        return trail.begin(finding);
       }
       if (titles && text.startsWith('  ') && !line.afterBlank) {
         readListed(text, titles);

@@ -15,6 +15,7 @@ export const tap: Reader = {
     const fresh = { ran: 0, planned: -1, isCut: false, hasVersion: false };
     const run = { ...fresh };
     let finding: Finding | undefined;
+    let isTape = false;
     let inYaml = false;
     let wantsWhy = false;
 
@@ -30,6 +31,8 @@ export const tap: Reader = {
       const isBlock = /^[|>]/.test(value);
       if (wantsWhy) into.explain(line);
       else if (isWhy && !isBlock) into.explain(line, value.replace(/^(['"])(.*)\1$/s, '$2'));
+      // tape gives no message.
+      else if (key === 'actual') into.explain(line);
       else if (!inYaml && !NO_REASON.test(text)) into.explain(line, text.replace(/^# */, ''));
       wantsWhy = isWhy && isBlock;
       const file =
@@ -50,7 +53,7 @@ export const tap: Reader = {
       const announced = /^# Subtest: (.*)/.exec(text)?.[1];
       if (point && (point.number || /^not ok|^ok -/.test(text))) {
         // tape has no subtests, and names a group of checks in a comment.
-        const isTape = run.hasVersion && !/^(?:not )?ok \d+ - /.test(text);
+        isTape = run.hasVersion && !/^(?:not )?ok \d+ - /.test(text);
         const title = isTape ? notes.recent().findLast((one) => /^# /.test(one.text)) : undefined;
         if (title || !isTape) names[65] = title?.text.slice(2);
         const id = [names[65], ...names.slice(0, depth), point.name].filter(Boolean).join(' › ');
@@ -82,7 +85,8 @@ export const tap: Reader = {
         if (run.ran > 0 && run.planned >= 0) endRun();
       } else if (
         finding &&
-        (line.text.startsWith('  ') || (text.startsWith('#') && !run.hasVersion))
+        (line.text.startsWith('  ') ||
+          (text.startsWith('#') && (!isTape || /^# {2}|\bgot\b/.test(text))))
       ) {
         readDetail(line, text, finding);
       } else finding = undefined;

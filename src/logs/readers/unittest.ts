@@ -42,7 +42,7 @@ export const unittest: Reader = {
       const [, runningName, runningSuite = ''] = RUNNING.exec(text) ?? [];
       if (name) {
         const isUnloaded = suite.includes('._FailedTest');
-        if (isUnloaded || /^setUp(?:Class|Module)$/.test(name)) end = 'cut';
+        if (/^setUp(?:Class|Module)$/.test(name)) end = 'cut';
         unloaded = isUnloaded ? {} : undefined;
         finding = isUnloaded ? undefined : notes.failed({ id: idOf(name, suite) }, line);
         notes.claim();

@@ -1,8 +1,8 @@
 import { fileOfFrame } from '../frames.ts';
 import type { Finding, Reader } from '../reader.ts';
 
-const FAILED = /^ ?FAIL +(?:\|\S+\| +|\S+ {2})?(([^\s|]+)(?: > (.*)| \[ .* \]))$/;
-const PASSED = /^ ✓ (?:\|\S+\| )?(\S+ > .*?)(?: (\d+)ms)?( \(retry x\d+\))?$/;
+const FAILED = /^ ?FAIL +(?:\|\S+\| +|\S+ {2})?(([^\s|].*?\.\w+)(?: > (.*)| \[ .* \]))$/;
+const PASSED = /^ ✓ (?:\|\S+\| )?(\S.*?\.\w+ > .*?)(?: (\d+)ms)?( \(retry x\d+\))?$/;
 const COUNTS = /^ +(Test Files|Tests) {2}(?:(\d.*) \((\d+)\)|no tests)$/;
 
 export const vitest: Reader = {
