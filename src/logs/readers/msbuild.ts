@@ -3,7 +3,6 @@ import type { Reader } from '../reader.ts';
 
 /** TypeScript's compiler has the same form, and a reader of its own. */
 const REPORT = /: (?:fatal )?(error|warning) (?!TS)([A-Z]{1,7}\d{4}) ?: /;
-const SUMMARY = /^(?:Build (?:FAILED|succeeded)\.$|Time Elapsed \d| {4}\d+ (?:Error|Warning)\(s\))/;
 const PROJECT = / \[[^[\]]+proj(?:::[^[\]]*)?\]$/;
 /** NuGet could not reach a source, or found no such package there. */
 const DOWNLOAD = /^NU1(?:30[01]|10[12])$/;
@@ -11,7 +10,12 @@ const DOWNLOAD = /^NU1(?:30[01]|10[12])$/;
 /** MSBuild and the compilers that it runs: C#, F#, Visual Basic and Visual C++. */
 export const msbuild: Reader = {
   name: 'msbuild',
-  cues: [/: error [A-Z]|: warning [A-Z]|: fatal error [A-Z]/, SUMMARY],
+  cues: [
+    /: error [A-Z]|: warning [A-Z]|: fatal error [A-Z]/,
+    /^Build (?:FAILED|succeeded)\.$/,
+    /^Time Elapsed \d/,
+    /^ {4}\d+ (?:Error|Warning)\(s\)/,
+  ],
   start(notes) {
     /** The summary says it all again. */
     let isInSummary = false;
@@ -21,7 +25,6 @@ export const msbuild: Reader = {
       const text = line.text.trim().replace(/^\d+>/, '');
       const report = REPORT.exec(text);
       if (!report) {
-        if (!SUMMARY.test(line.text)) return;
         if (text === 'Build FAILED.') notes.echo(line);
         else notes.claim();
         isInSummary = text.startsWith('Build') && hasReported;
