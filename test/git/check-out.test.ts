@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { good, history } from '../support/history.ts';
@@ -121,13 +122,25 @@ test("a submodule's server being down is trouble, and holds up no other ref", as
   expect([...home.list('out/fail'), ...home.list('out/skip')]).toEqual([]);
 });
 
-testWith({ 'git-lfs': 'git-lfs' })('a commit whose LFS object is gone is skipped', async () => {
-  const home = homeWith(history`good`);
-  git(home.path('build'), ['lfs', 'install', '--local', '--skip-repo']);
-  const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${'a'.repeat(64)}\nsize 5\n`;
-  const files = { ...good, '.gitattributes': '*.bin filter=lfs\n', 'big.bin': pointer };
-  const lost = home.upstream.commit(files, { branch: 'lost', from: home.commits[0] });
-  await home.run();
-  expect(home.read(`out/skip/${lost}`)).toContain('big.bin');
-  expect(home.ref().state).toBe('pass');
-});
+testWith({ 'git-lfs': 'git-lfs' })(
+  'a commit is skipped only if its LFS object is gone',
+  async () => {
+    const home = homeWith(history`good`);
+    git(home.path('build'), ['lfs', 'install', '--local', '--skip-repo']);
+    const [here, gone] = [createHash('sha256').update('large').digest('hex'), 'a'.repeat(64)];
+    home.write(
+      `../upstream.git/lfs/objects/${here.slice(0, 2)}/${here.slice(2, 4)}/${here}`,
+      'large',
+    );
+    const filesWith = (oid) => ({
+      ...good,
+      '.gitattributes': '*.bin filter=lfs\n',
+      'big.bin': `version https://git-lfs.github.com/spec/v1\noid sha256:${oid}\nsize 5\n`,
+    });
+    const lost = home.upstream.commit(filesWith(gone), { branch: 'lost', from: home.commits[0] });
+    home.upstream.commit(filesWith(here));
+    await home.run();
+    expect(home.read(`out/skip/${lost}`)).toContain('big.bin');
+    expect(home.ref().state).toBe('pass');
+  },
+);

@@ -8,7 +8,7 @@ import { isAside } from '../place.ts';
 import { isLocalUrl } from '../remotes.ts';
 import { judgeFailure, Unavailable } from './certainty.ts';
 import { listSubmodules, type Submodule, type Wanted } from './list-submodules.ts';
-import { modelOf } from './model.ts';
+import { type Model, modelOf } from './model.ts';
 import { layGitDir } from './own-git-dir.ts';
 import { type Index, pathIn } from './read-index.ts';
 import { type Setting, spellSettings } from './settings.ts';
@@ -66,7 +66,14 @@ async function checkOutWithin(
   const checkout = { ...options, folder, commit, model, indexFile, ownsLender };
   const write = async () => {
     await layGitDir(folder, model, commit, [objectsOf(tree, model.lender), ...tree.alsoBorrow]);
-    return writeFiles(checkout).catch((error) => Promise.reject(judgeFailure(error)));
+    const link = ownsLender ? linkLfsStorage(folder, model) : undefined;
+    try {
+      return await writeFiles(checkout);
+    } catch (error) {
+      throw judgeFailure(error);
+    } finally {
+      if (link) fs.rmSync(link, { force: true });
+    }
   };
   const index = await write().catch((error) => {
     if (!(error instanceof Unavailable) || !fs.existsSync(indexFile)) throw error;
@@ -85,6 +92,18 @@ async function checkOutWithin(
   if (submodules.length > 0)
     fs.appendFileSync(join(folder, '.git/config'), spellSettings(submodules.flatMap(settingsOf)));
   return index;
+}
+
+/**
+ * For the time of a checkout, so that its downloads stay with the lender. To set `lfs.storage`
+ * instead would also mislead LFS about where a remote on this machine keeps its own.
+ */
+function linkLfsStorage(tree: string, { filters, lender }: Model): string | undefined {
+  if (!filters.includes('lfs')) return undefined;
+  const link = join(tree, '.git/lfs');
+  fs.mkdirSync(join(lender, 'lfs'), { recursive: true });
+  fs.symlinkSync(join(lender, 'lfs'), link);
+  return link;
 }
 
 /** The lender's cycle may move its `.git` during our build. What it leaves there leads on. */

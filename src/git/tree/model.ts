@@ -24,8 +24,6 @@ export interface Model {
   filters: string[];
   /** A digest of the settings that decide the bytes of a file. */
   conversions: string;
-  /** Where LFS objects are kept, within the lender or as a full path. */
-  lfsStorage: string;
 }
 
 // These describe the lender's own git folder or work tree, or are a history of what was done there.
@@ -76,7 +74,6 @@ async function readModel(clone: Clone): Promise<Model> {
       all.filter(([key]) => /^(filter\.|lfs\.fetch|core\.symlinks$)/.test(key)),
       process.env.GIT_LFS_SKIP_SMUDGE,
     ]),
-    lfsStorage: all.findLast(([key]) => key === 'lfs.storage')?.[1] ?? 'lfs',
   };
 }
 

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { unlessMissing } from '../../host/errors.ts';
 import { removeTree } from '../../host/remove-tree.ts';
 import { runInShell } from '../../host/resident-shell.ts';
@@ -119,10 +119,9 @@ async function runInTurn(checkout: Checkout, indexFile: string, commands: string
   const variables = [`GIT_INDEX_FILE=${shellQuote(indexFile)}`, 'GIT_INDEX_VERSION=2'];
   if (ownsLender && model.isPartial)
     variables.push(`GIT_OBJECT_DIRECTORY=${shellQuote(join(model.lender, 'objects'))}`);
-  const storage = ownsLender ? [`lfs.storage=${resolve(model.lender, model.lfsStorage)}`] : [];
   // Otherwise git takes a failed download for no error, and leaves the pointer.
   const required = model.filters.includes('lfs') ? ['filter.lfs.required=true'] : [];
-  const settings = [...PLAIN_INDEX, ...storage, ...required].flatMap((setting) => ['-c', setting]);
+  const settings = [...PLAIN_INDEX, ...required].flatMap((setting) => ['-c', setting]);
   const start = ['git', '-C', folder, ...flagsFor(tree), ...settings];
   const line = commands
     .map((args) => [...variables, ...[...start, ...args].map(shellQuote)].join(' '))
