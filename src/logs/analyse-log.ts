@@ -35,9 +35,10 @@ export function analysisOf(reading: Reading): LogAnalysis {
 
 function digestOf({ hasFailed, named, failed, passed, runs, steps, remarks, isPartial }: Reading) {
   if (!hasFailed) return 'pass';
-  const order = named.map(({ keys, run }) => [keys, run]);
+  const order = named.map(({ keys, run, kind }) => [keys, run, kind]);
   const shapes = remarks.map(({ shape, weight }) => [shape, weight]);
-  return digest([order, failed.checksum, passed.checksum, runs, steps, shapes, isPartial]);
+  const after = remarks.filter(({ line }) => line > (named.at(-1)?.line ?? line)).length;
+  return digest([order, after, failed.checksum, passed.checksum, runs, steps, shapes, isPartial]);
 }
 
 /** What a record still tells once its log is gone: some failures, and nothing of what was reached. */

@@ -26,29 +26,50 @@ export const namedTestReportName = (name: string) => `test-${name}.results.txt`;
 
 export const rootsOf = (home: Home) => [join(home.root, 'build'), home.root];
 
-/** By the analysis, which stays the same object when an attempt is amended. */
-const readings = new WeakMap<LogAnalysis, Reading>();
+/** By the analysis, which stays the same object when an attempt is amended. The last used is last. */
+const readings = new Map<LogAnalysis, Reading>();
+const byDigest = new Map<string, LogAnalysis>();
 
-/** Spares a build that has just been read a second pass. */
+/** In failures, of about 1 KB each: a dozen builds with 5,000, or hundreds of ordinary ones. */
+const MEMORY_LIMIT = 60_000;
+const weightOf = ({ named, remarks, passed }: Reading) =>
+  10 + named.length + remarks.length / 4 + passed.size / 20;
+let weight = 0;
+let lastUsed: LogAnalysis | undefined;
+
+/** Also spares a build that has just been read a second pass. */
 export function rememberReading(analysis: LogAnalysis, reading: Reading): void {
+  lastUsed = analysis;
+  if (!readings.delete(analysis)) weight += weightOf(reading);
   readings.set(analysis, reading);
+  if (weight <= MEMORY_LIMIT) return;
+  for (const [oldest, its] of readings) {
+    if (weight <= MEMORY_LIMIT || oldest === analysis) break;
+    readings.delete(oldest);
+    byDigest.delete(oldest.digest ?? '');
+    weight -= weightOf(its);
+  }
 }
 
 export function readingOf(stored: StoredAttempt): Reading {
   const { analysis } = stored.attempt;
   const reading = readings.get(analysis) ?? readAttempt(stored);
-  // Passes are many, and seldom asked about twice in a row.
-  if (reading.hasFailed || reading.passed.size < 1000) readings.set(analysis, reading);
-  else keepBriefly(analysis, reading);
+  if (analysis !== lastUsed) rememberReading(analysis, reading);
   return reading;
 }
 
-const brieflyKept: LogAnalysis[] = [];
+/** The attempt's digest, where its log would still be read to that. */
+export const digestOf = ({ record, pruned, analysis }: Attempt) =>
+  record && !pruned ? analysis.digest : undefined;
 
-function keepBriefly(analysis: LogAnalysis, reading: Reading): void {
-  if (readings.has(analysis)) return;
-  readings.set(analysis, reading);
-  if (brieflyKept.push(analysis) > 40) readings.delete(brieflyKept.shift() as LogAnalysis);
+/** Its reading, or another that gives the same observations: on a red branch, most builds do. */
+export function likeReadingOf(stored: StoredAttempt): Reading {
+  const digest = digestOf(stored.attempt);
+  const twin = digest && byDigest.get(digest);
+  const reading = twin && readings.get(twin);
+  if (reading) return reading;
+  if (digest) byDigest.set(digest, stored.attempt.analysis);
+  return readingOf(stored);
 }
 
 /** Undefined where the log is gone. */

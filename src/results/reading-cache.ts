@@ -11,7 +11,8 @@ const VERSION = 1;
 const WORTH_CACHING_BYTES = 64 * 1024;
 
 /** Far more than the open searches of a home look at. */
-const ENTRY_LIMIT = 1000;
+const ENTRY_LIMIT = 500;
+const BYTE_LIMIT = 256 * 1024 * 1024;
 
 export interface Cached<T> {
   /** All that the value depends on. */
@@ -40,9 +41,14 @@ export function cached<T>(home: Home, { key, bytes, compute, parse }: Cached<T>)
 }
 
 function dropOldest(folder: string): void {
-  const paths = fs.readdirSync(folder).map((name) => join(folder, name));
-  if (paths.length <= ENTRY_LIMIT) return;
-  const dated = paths.map((path) => ({ path, time: fs.statSync(path).mtimeMs }));
-  dated.sort((a, b) => b.time - a.time);
-  for (const { path } of dated.slice(ENTRY_LIMIT * 0.9)) fs.rmSync(path, { force: true });
+  const entries = fs.readdirSync(folder).map((name) => {
+    const path = join(folder, name);
+    return { path, stats: fs.statSync(path) };
+  });
+  entries.sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs);
+  let bytes = 0;
+  for (const [at, { path, stats }] of entries.entries()) {
+    bytes += stats.size;
+    if (at >= ENTRY_LIMIT || bytes > BYTE_LIMIT) fs.rmSync(path, { force: true });
+  }
 }

@@ -2,10 +2,19 @@
 import { type Explanation, explain } from '../logs/explain.ts';
 import type { Failure } from '../logs/failure.ts';
 import { keysOf, type Observation, observeIn } from '../logs/observe.ts';
+import type { Reading } from '../logs/reading.ts';
 import { testKey } from '../logs/test-key.ts';
 import { type Attempt, mainAttempt } from '../results/attempt.ts';
 import { commitOf } from '../results/layout.ts';
-import { baselineOf, hasLog, readingOf, type StoredAttempt } from '../results/read-attempt.ts';
+import {
+  baselineOf,
+  digestOf,
+  hasLog,
+  likeReadingOf,
+  readingOf,
+  type StoredAttempt,
+} from '../results/read-attempt.ts';
+import type { ResultStore } from '../results/store.ts';
 import type { Ledger } from './inventory.ts';
 import type { Point } from './standing.ts';
 
@@ -27,21 +36,23 @@ export function failuresAt(point: Point, attempt: Attempt): readonly Failure[] {
   return attempt.outcome === 'fail' ? explanationAt(point, attempt).failures : [];
 }
 
-const explained = new WeakMap<Attempt, { against: Attempt | undefined; value: Explanation }>();
+const explained = new WeakMap<Reading, { against: Attempt | undefined; value: Explanation }>();
 
 export function explanationAt(point: Point, attempt: Attempt): Explanation {
   const pass = nearestPass(point);
-  const known = explained.get(attempt);
+  const reading = readingOf(stored(point, attempt));
+  const known = explained.get(reading);
   if (known && known.against === pass?.attempt) return known.value;
-  const value = explain(readingOf(stored(point, attempt)), pass && baselineOf(pass));
-  explained.set(attempt, { against: pass?.attempt, value });
+  const subject = point.ledger.source.history.known(point.commit)?.subject;
+  const value = explain(reading, pass && { ...baselineOf(pass), subject });
+  explained.set(reading, { against: pass?.attempt, value });
   return value;
 }
 
 /** The failure must come from `failuresAt`, or be a copy of one: it knows what its build reached. */
 export function observe(point: Place, attempt: Attempt, failure: Failure): Observation {
   if (attempt.outcome !== 'fail') return attempt.outcome === 'pass' ? 'absent' : 'unreached';
-  return observeIn(readingOf(stored(point, attempt)), failure);
+  return observeIn(likeReadingOf(stored(point, attempt)), failure);
 }
 
 /** Whether the test is known to have existed there, and passed. It reads a passing attempt's log. */
@@ -56,8 +67,7 @@ export function wasSeenToPass(point: Place, attempt: Attempt, failure: Failure):
 /** Attempts with one fingerprint give one observation of every failure. No log is read for it. */
 export function fingerprintOf({ ledger, id }: Place, attempt: Attempt): string {
   if (attempt.outcome !== 'fail') return attempt.outcome;
-  const digest = attempt.record && !attempt.pruned ? attempt.analysis.digest : undefined;
-  return digest ?? `${ledger.target.key}/${id}/${attempt.number}/${attempt.endedAt}`;
+  return digestOf(attempt) ?? `${ledger.target.key}/${id}/${attempt.number}/${attempt.endedAt}`;
 }
 
 /** The tests that passed on a retry within the attempt. A pass is not read again for them. */
@@ -76,7 +86,7 @@ const ANCESTOR_LIMIT = 5000;
 
 const nearest = new WeakMap<Ledger, { at: number; of: Map<string, StoredAttempt | undefined> }>();
 
-/** The commit's own pass, or the nearest along first parents. None if that one's log is gone. */
+/** The commit's own pass, or the nearest along first parents. Where its log is gone, the latest. */
 function nearestPass({ ledger, commit }: Point): StoredAttempt | undefined {
   const { store, source } = ledger;
   let known = nearest.get(ledger);
@@ -84,6 +94,8 @@ function nearestPass({ ledger, commit }: Point): StoredAttempt | undefined {
   nearest.set(ledger, known);
 
   const { misses } = source.history;
+  // Its subject is wanted, even where the commit has passed itself.
+  source.history.commit(commit);
   const walked: string[] = [];
   let pass: StoredAttempt | undefined;
   for (let at: string | undefined = commit; at && walked.length < ANCESTOR_LIMIT; ) {
@@ -96,11 +108,19 @@ function nearestPass({ ledger, commit }: Point): StoredAttempt | undefined {
     const result = id && store.get(id);
     if (result) {
       pass = { store, result, attempt: mainAttempt(result) };
-      if (!hasLog(pass)) pass = undefined;
+      if (!hasLog(pass)) pass = latestPass(store);
       break;
     }
     at = source.history.commit(at)?.parents[0];
   }
   if (source.history.misses === misses) for (const at of walked) known.of.set(at, pass);
   return pass;
+}
+
+function latestPass(store: ResultStore): StoredAttempt | undefined {
+  return store
+    .latest(50)
+    .filter(({ state }) => state === 'pass')
+    .map((result) => ({ store, result, attempt: mainAttempt(result) }))
+    .find(hasLog);
 }

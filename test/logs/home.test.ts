@@ -9,7 +9,7 @@ const NOISY = script(
   'seq -f "compiling part %.0f" 5000',
   'echo "error: provoked on purpose"',
   'echo "checking the index"',
-  'if [ "$(cat state)" != good ]; then echo "Tabelle fehlt"; exit 1; fi',
+  'if [ "$(cat state)" != good ]; then echo "Tabelle fehlt"; git log -1 --format=%s; exit 1; fi',
 );
 
 test('a tool that no reader knows is explained by what its passing ancestor does not print', async () => {
