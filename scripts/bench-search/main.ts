@@ -1,14 +1,22 @@
 import { parseArgs } from 'node:util';
-import { CASES, type Case, runBisection, runSearch, type Trial } from './cases.ts';
+import {
+  ASKED_CASES,
+  type Case,
+  NAMED_CASES,
+  runBisection,
+  runSearch,
+  SILENT_CASES,
+  type Trial,
+} from './cases.ts';
 import { straightLine, World } from './world.ts';
 
 /** The search's constants were tuned on seeds below this one. */
 const FIRST_SEED = 1_000_000;
-const CONFIDENCE_BANDS = [0.99, 0.995, 1];
 
 const { values } = parseArgs({
   options: {
     trials: { type: 'string', default: '2000' },
+    only: { type: 'string', default: '' },
     seed: { type: 'string', default: `${FIRST_SEED}` },
   },
 });
@@ -34,39 +42,24 @@ function printTable(head: string[], rows: (string | number)[][]): void {
 const trialsOf = (row: Case) => seeds.map((seed) => runSearch(row, seed));
 const named = (trials: Trial[]) => trials.filter(({ verdict }) => verdict.kind === 'culprit');
 
-function printAccuracy(results: { row: Case; trials: Trial[] }[]): void {
+function printAccuracy(heading: string, cases: readonly Case[]): void {
+  const rows = cases.filter(({ name }) => name.includes(values.only));
+  if (rows.length === 0) return;
+  const head = ['right', 'innocent blamed', 'mean builds', 'stated confidence', 'of which right'];
   printTable(
-    ['case', 'right', 'innocent blamed', 'mean builds', 'bisection: innocent blamed'],
-    results.map(({ row, trials }) => [
-      row.name,
-      percent(trials, ({ right }) => right),
-      percent(trials, ({ innocentBlamed }) => innocentBlamed),
-      mean(trials, ({ builds }) => builds).toFixed(2),
-      percent(seeds, (seed) => !runBisection(row, seed).right),
-    ]),
-  );
-}
-
-function printCalibration(results: { row: Case; trials: Trial[] }[]): void {
-  const line = (name: string, trials: Trial[]) => [
-    name,
-    trials.length,
-    percent(trials, ({ verdict }) => verdict.confidence),
-    percent(trials, ({ right }) => right),
-  ];
-  const confirmed = results.filter(({ row }) => row.options?.confirm !== false);
-  const all = named(confirmed.flatMap(({ trials }) => trials));
-  const bands = CONFIDENCE_BANDS.slice(1).map((upper, band) => {
-    const lower = CONFIDENCE_BANDS[band] as number;
-    const inBand = all.filter(
-      ({ verdict }) => verdict.confidence > lower && verdict.confidence <= upper,
-    );
-    return line(`all cases, stated ${lower} to ${upper}`, inBand);
-  });
-  const noisy = confirmed.filter(({ row }) => !row.truth && (row.flakeRate || row.showRate));
-  printTable(
-    ['`culprit` verdicts', 'count', 'mean stated confidence', 'right'],
-    [...bands, ...noisy.map(({ row, trials }) => line(row.name, named(trials)))],
+    [heading, ...head, 'bisection: innocent blamed'],
+    rows.map((row) => {
+      const trials = trialsOf(row);
+      return [
+        row.name,
+        percent(trials, ({ right }) => right),
+        percent(trials, ({ innocentBlamed }) => innocentBlamed),
+        mean(trials, ({ builds }) => builds).toFixed(2),
+        percent(named(trials), ({ verdict }) => verdict.confidence),
+        percent(named(trials), ({ right }) => right),
+        row.measure ? '-' : percent(seeds, (seed) => !runBisection(row, seed).right),
+      ];
+    }),
   );
 }
 
@@ -93,7 +86,7 @@ function printParallel(): void {
 function printSpeed(): void {
   const rows = [10, 1000, 100_000].map((suspects) => {
     const world = new World(straightLine(suspects), (id) =>
-      Number(id) > suspects / 3 ? 'fail' : 'pass',
+      Number(id) > suspects / 3 ? 'shows' : 'absent',
     );
     world.build('0');
     world.build(`${suspects}`);
@@ -111,8 +104,10 @@ function printSpeed(): void {
 }
 
 console.log(`${seeds.length} trials a row, seeds from ${values.seed}\n`);
-const results = CASES.map((row) => ({ row, trials: trialsOf(row) }));
-printAccuracy(results);
-printCalibration(results);
-printParallel();
-printSpeed();
+printAccuracy('a silent failure', SILENT_CASES);
+printAccuracy('after 30 green builds', NAMED_CASES);
+printAccuracy('firstbad bisect', ASKED_CASES);
+if (!values.only) {
+  printParallel();
+  printSpeed();
+}

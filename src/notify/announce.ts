@@ -79,7 +79,11 @@ function authorToTell(news: News, { mail, confirm, confidence }: Settings): stri
   if (!mail?.author || news.kind !== 'verdict') return undefined;
   const { verdict } = news.cause;
   const address = verdict.commits[0]?.email ?? '';
-  const isSure = verdict.kind === 'culprit' && confirm && verdict.confidence >= confidence;
+  const isSure =
+    verdict.kind === 'culprit' &&
+    !verdict.sameReasonAs &&
+    confirm &&
+    verdict.confidence >= confidence;
   const isToldAnyway = (mail.events?.includes('verdict') ?? true) && hasAddress(mail.to, address);
   return isSure && !isToldAnyway && MAILBOX.test(address) && !UNREAD.test(address)
     ? address

@@ -25,7 +25,7 @@ interface Prior {
 const PRIORS: Record<Nature, Prior> = {
   compile: { rare: 0.0002, flaky: 0, floor: 0.002, intermittent: 0.0005 },
   // With one suspect, two sights and a free parent then make 99.5%.
-  test: { rare: 0.002, flaky: 0.06, floor: 0.022, intermittent: 0.006 },
+  test: { rare: 0.002, flaky: 0.08, floor: 0.022, intermittent: 0.006 },
   // A break that shows in 70% of builds then needs three more builds of the parent to hide.
   vague: { rare: 0.005, flaky: 0.25, floor: 0.14, intermittent: 0.3 },
 };
@@ -58,13 +58,13 @@ const SHOW_RATES = [
   [0.45, 0.03],
 ] as const;
 
-/** "Which commit brought this failure?", as a cycle asks it. */
-export function failureQuestion(given: Nature, record: FlakeRecord): Question {
+/** "Which commit brought this failure?", as a cycle asks it. `isCheap`: its probes are retests. */
+export function failureQuestion(given: Nature, record: FlakeRecord, isCheap = false): Question {
   const nature = given === 'test' && record.clean < SHORTEST_RECORD ? 'vague' : given;
   const [always, amongFew] = UNCHANGED_ODDS[nature];
   return {
     likelihood: rateLikelihood((suspects) => {
-      const prior = priorOf(nature, suspects);
+      const prior = priorOf(nature, isCheap ? LONG_SEARCH : suspects);
       const steady = flakeRates(prior, record);
       return { steady, changed: steady.flatMap((rates) => withBreak(rates, prior)) };
     }),

@@ -1,11 +1,13 @@
 import type { Failure } from '../logs/failure.ts';
 import { failureQuestion, PLAIN_QUESTION } from '../search/failure-question.ts';
+import type { Question } from '../search/question.ts';
 import { searchAcrossModules } from './across-modules.ts';
 import { failingAttempts, failuresOf } from './counting-attempts.ts';
 import { waitForDownload } from './downloads.ts';
 import { natureOf, recentFlakes, recordOf } from './flake-record.ts';
 import { markKnownReasons } from './known-reasons.ts';
-import { type Asked, awaitBuild, searchAlong } from './search-along.ts';
+import { findDisagreement } from './retest-trust.ts';
+import { type Asked, awaitBuild, isRetestable, searchAlong } from './search-along.ts';
 import { Alike, anyFailure, IDS_KEPT } from './sought.ts';
 import type { Commits, Found, Point, Round } from './standing.ts';
 
@@ -21,10 +23,7 @@ export function searchFailures(tip: Point, commits: Commits, round: Round): Foun
     const sought = new Alike(left);
     const first = left[0] as Failure;
     sought.agreeOn('kind', ({ kind, id, silent }) => `${kind} ${silent} ${flakes.get(id)?.count}`);
-    const question = round.settings.confirm
-      ? failureQuestion(natureOf(first), recordOf(tip, first))
-      : PLAIN_QUESTION;
-    const asked = { ...round, sought, question };
+    const asked = { ...round, sought, question: questionOn(tip, sought, round) };
     const waiting = first.kind === 'download' && waitForDownload(tip, commits, asked);
     all.push(waiting || searchTip(tip, commits, asked));
     left = sought.parted;
@@ -39,6 +38,19 @@ export function searchFailures(tip: Point, commits: Commits, round: Round): Foun
     return [searchAnyFailure(tip, commits, failures, round)];
   }
   return markKnownReasons(all.sort(newestFirst));
+}
+
+function questionOn(tip: Point, sought: Alike, { settings }: Round): Question {
+  if (!settings.confirm) return PLAIN_QUESTION;
+  const first = sought.failures[0] as Failure;
+  const { clean, flakes } = recordOf(tip, first);
+  // Where retest.sh and a whole build disagree, it may be the test that flakes.
+  const disputed = findDisagreement(tip.ledger)?.test;
+  const record = {
+    clean,
+    flakes: flakes || Number(sought.failures.some(({ id }) => id === disputed)),
+  };
+  return failureQuestion(natureOf(first), record, isRetestable(tip, sought));
 }
 
 export function searchAnyFailure(

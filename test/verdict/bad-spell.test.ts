@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { history } from '../support/history.ts';
 import { BY_STATE, homeWith, script } from '../support/home.ts';
+import { letTimePass } from '../support/suite.ts';
 
+const YEAR = 365 * 86_400_000;
 const NEEDS_TOOL =
   '[ -e ../broken ] && [ -z "$SPARE" ] && { echo "fatal: cannot reach the tool server"; exit 1; }';
 
@@ -16,18 +18,6 @@ async function homeInBadSpell(pushed = history`good*30`) {
     verdict: { kind: 'environment', commits: [] },
   });
   return Object.assign(home, { builds: home.builds, spent: builds, pushed: written });
-}
-
-/** Makes every attempt that much older, as if the time had passed. */
-function letTimePass(home, ms) {
-  for (const name of home.list('out/attempts').filter((one) => one.endsWith('.json'))) {
-    const earlier = (key, value) => (key === 'startedAt' || key === 'endedAt' ? value - ms : value);
-    home.write(
-      `out/attempts/${name}`,
-      JSON.stringify(JSON.parse(home.read(`out/attempts/${name}`), earlier)),
-    );
-  }
-  home.remove('.firstbad/cache');
 }
 
 test('a broken host blames nobody, and causes no march back through history', async () => {
@@ -108,4 +98,22 @@ test('an edit of build.sh that changes nothing costs a settled verdict one build
   home.write('build.sh', script('# A comment.', BY_STATE));
   expect(await home.buildsOfRun()).toEqual([home.commits.at(-1)]);
   expect(home.verdict().commits).toEqual([home.firstBad]);
+});
+
+test('a pass that is dated next year does not vouch for the host of today', async () => {
+  const home = homeWith(history`good@control`, { build: script(NEEDS_TOOL, BY_STATE) });
+  await home.run();
+  letTimePass(home, -YEAR);
+  home.write('broken');
+  home.push(history`good`);
+  await home.run();
+  expect(home.verdict()).toMatchObject({ kind: 'environment', control: home.at.control });
+});
+
+test('an outage that is dated next year is tried again', async () => {
+  const home = await homeInBadSpell(history`good`);
+  letTimePass(home, -YEAR);
+  home.remove('broken');
+  await home.run();
+  expect(home.ref()).toMatchObject({ state: 'pass', verdict: null });
 });

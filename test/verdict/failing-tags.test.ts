@@ -37,3 +37,13 @@ test('tags share a culprit only back to a pass or to another failure', async () 
   const { stdout } = await home.firstbad('why', 'v199');
   expect(stdout).toContain(`${home.ids[199].slice(0, 7)} (the tip) failed the same way`);
 });
+
+test('with searchOldTags: false they are built, and no more, until that is changed', async () => {
+  const home = homeOfOldTags(['good', 15], ['bad:x', 20]);
+  home.configure({ searchOldTags: false });
+  expect(await home.buildsOfRun()).toHaveLength(4);
+  expect(home.verdict('v29')).toMatchObject({ kind: 'range', limit: 'not-searched' });
+  home.configure({ searchOldTags: true });
+  await home.run();
+  expect(home.verdict('v29').commits).toEqual([home.ids[15]]);
+});
