@@ -29,8 +29,8 @@ export function makeCrashProject(folder) {
   const [root] = writeHistory(upstream, history`good`).commits;
   git(folder, ['clone', '-q', upstream.path, 'template/build']);
   fs.writeFileSync(join(folder, 'template/build.sh'), BUILD);
-  writeHistory(upstream, history`good*5 merge(good bad:a bad:a) bad:a*4`);
-  writeHistory(upstream, history`good bad:b*3 bad:c*2`, { branch: 'overlap', from: root });
+  writeHistory(upstream, history`good*2 merge(good bad:a bad:a) bad:a`);
+  writeHistory(upstream, history`good bad:b*2 bad:c`, { branch: 'overlap', from: root });
   writeHistory(upstream, history`good skip bad bad`, { branch: 'hidden', from: root });
   upstream.git('tag', 'v1', root);
 }
