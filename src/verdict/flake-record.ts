@@ -28,6 +28,7 @@ interface Recent {
   /** Oldest first. */
   ids: Set<string>;
   flakes?: Map<string, Flake>;
+  passes?: Attempt[];
 }
 
 const recentResults = new WeakMap<Ledger, Recent>();
@@ -62,9 +63,16 @@ export function recordOf(tip: Point, failure?: Failure): FlakeRecord {
   const flakes = failure
     ? (all.get(failure.id)?.count ?? 0)
     : [...all.values()].reduce((sum, { count }) => sum + count, 0);
-  const counted = new Set<Attempt>();
   // A search's own builds are its evidence already.
   const isRecord = (one: Attempt) => !failure || !one.soughtIds?.includes(failure.id);
+  const recent = recentOf(ledger);
+  const points = () => [...recent.ids].map((id) => pointOfResult(ledger, id)).reverse();
+  recent.passes ??= points()
+    .flatMap(countingAttempts)
+    .filter(({ outcome }) => outcome === 'pass');
+  const counted = new Set(recent.passes.filter(isRecord));
+  if (counted.size >= LONG_RECORD) return { clean: counted.size, flakes };
+
   const countAt = (point: Point, mayRead: () => boolean) => {
     const clean = countingAttempts(point).filter(
       (one) =>
@@ -75,10 +83,8 @@ export function recordOf(tip: Point, failure?: Failure): FlakeRecord {
     return clean.length > 0;
   };
 
-  const recent = [...recentOf(ledger).ids].map((id) => pointOfResult(ledger, id)).reverse();
-  for (const point of recent) countAt(point, () => false);
   let reads = FAILED_BUILDS_READ;
-  for (const point of recent) if (counted.size < LONG_RECORD) countAt(point, () => reads-- > 0);
+  for (const point of points()) if (counted.size < LONG_RECORD) countAt(point, () => reads-- > 0);
   // After a long red spell, the record lies behind it.
   let commit: string | undefined = tip.commit;
   for (let behind = 0; commit && counted.size < LONG_RECORD && behind < COMMITS_READ; ) {
@@ -113,6 +119,7 @@ function recentOf(ledger: Ledger): Recent {
     recent.ids.delete(id);
     if (store.get(id)) recent.ids.add(id);
     recent.flakes = undefined;
+    recent.passes = undefined;
   }
   for (const id of recent.ids) if (recent.ids.size > RECENT_RESULTS) recent.ids.delete(id);
   recent.changesSeen = store.changes.length;

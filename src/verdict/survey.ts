@@ -55,11 +55,15 @@ export class Surveyor {
     judge.forgetChanged(round.running);
     const fresh = freshRefs(source.refs, this.#firstTips);
     const refs = source.refs.filter((ref) => !store.isIgnored(ref.tip));
+    const { misses } = source.history;
     const leaders = leadersOfRuns(
       ledger,
       refs.filter((ref) => ref.kind === 'tag' && !fresh.has(ref)),
     );
-    const verdictsOf = (tip: Point, ref: Ref) => {
+    // Until their history is read, hundreds of tags would each be searched, and all in vain.
+    const areRunsKnown = source.history.misses === misses;
+    const verdictsOf = (tip: Point, ref: Ref): Verdicts => {
+      if (!areRunsKnown) return { byFailure: [] };
       const leader = ref.kind === 'tag' ? leaders.get(tip.id) : undefined;
       const verdicts = judge.judge(leader ? pointAt(ledger, leader) : tip, round);
       const isOld = ref.kind === 'tag' && !fresh.has(ref) && ref !== source.tracked;
