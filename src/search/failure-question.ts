@@ -58,13 +58,21 @@ const SHOW_RATES = [
   [0.45, 0.03],
 ] as const;
 
-/** "Which commit brought this failure?", as a cycle asks it. `isCheap`: its probes are retests. */
-export function failureQuestion(given: Nature, record: FlakeRecord, isCheap = false): Question {
+/** No stricter than what settled the verdicts of format 1's first release, so that they stand. */
+const LENIENT: Prior = { rare: 0.004, flaky: 0.15, floor: 0.06, intermittent: 0.06 };
+
+/** "Which commit brought this failure?", as a cycle asks it. Where probes are cheap, it is `strict`. */
+export function failureQuestion(
+  given: Nature,
+  record: FlakeRecord,
+  manner?: 'strict' | 'lenient',
+): Question {
   const nature = given === 'test' && record.clean < SHORTEST_RECORD ? 'vague' : given;
-  const [always, amongFew] = UNCHANGED_ODDS[nature];
+  const [always, amongFew] = UNCHANGED_ODDS[manner === 'lenient' ? 'vague' : nature];
   return {
     likelihood: rateLikelihood((suspects) => {
-      const prior = priorOf(nature, isCheap ? LONG_SEARCH : suspects);
+      const prior =
+        manner === 'lenient' ? LENIENT : priorOf(nature, manner ? LONG_SEARCH : suspects);
       const steady = flakeRates(prior, record);
       return { steady, changed: steady.flatMap((rates) => withBreak(rates, prior)) };
     }),

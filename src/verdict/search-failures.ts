@@ -25,7 +25,9 @@ export function searchFailures(tip: Point, commits: Commits, round: Round): Foun
     sought.agreeOn('kind', ({ kind, id, silent }) => `${kind} ${silent} ${flakes.get(id)?.count}`);
     const asked = { ...round, sought, question: questionOn(tip, sought, round) };
     const waiting = first.kind === 'download' && waitForDownload(tip, commits, asked);
-    all.push(waiting || searchTip(tip, commits, asked));
+    const found = waiting || searchTip(tip, commits, asked);
+    const question = isUpgraded(found) && questionOn(tip, sought, round, 'lenient');
+    all.push(question ? searchTip(tip, commits, { ...asked, question }) : found);
     left = sought.parted;
   }
   const [first] = all;
@@ -40,7 +42,7 @@ export function searchFailures(tip: Point, commits: Commits, round: Round): Foun
   return markKnownReasons(all.sort(newestFirst));
 }
 
-function questionOn(tip: Point, sought: Alike, { settings }: Round): Question {
+function questionOn(tip: Point, sought: Alike, { settings }: Round, manner?: 'lenient'): Question {
   if (!settings.confirm) return PLAIN_QUESTION;
   const first = sought.failures[0] as Failure;
   const { clean, flakes } = recordOf(tip, first);
@@ -50,7 +52,18 @@ function questionOn(tip: Point, sought: Alike, { settings }: Round): Question {
     clean,
     flakes: flakes || Number(sought.failures.some(({ id }) => id === disputed)),
   };
-  return failureQuestion(natureOf(first), record, isRetestable(tip, sought));
+  return failureQuestion(
+    natureOf(first),
+    record,
+    manner ?? (isRetestable(tip, sought) ? 'strict' : undefined),
+  );
+}
+
+/** An open search that an earlier release began, and may have ended. */
+function isUpgraded({ verdict, firstSeen, pointOf, failures }: Found): boolean {
+  if (verdict.kind !== 'searching' || !firstSeen || failures[0]?.kind === 'compile') return false;
+  const [first] = failingAttempts(pointOf(firstSeen.id));
+  return first?.record !== undefined && !first.sequence;
 }
 
 export function searchAnyFailure(
