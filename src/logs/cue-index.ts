@@ -1,5 +1,6 @@
 // Finds the readers that a line wakes, at a cost that hardly grows with their number.
 import { mayStartWith, parseCue, trigramsOf } from './cue-syntax.ts';
+import { findGram, gramAt, gramSet, skimBytes } from './grams.ts';
 
 interface Cue {
   owner: number;
@@ -14,16 +15,17 @@ interface Bucket {
 }
 
 const JOIN_AFTER = 50;
-const gramOf = (a = 0, b = 0, c = 0) =>
-  Math.imul((a << 24) | (b << 16) | (c << 8), 0x9e3779) >>> 16;
-
 /** A line's characters are read several times faster from here than from its string. */
 const scratch = Buffer.alloc(1024);
+
+/** Of a cue that starts with a plain character, nothing else needs parsing. */
+const startOf = (source: string) =>
+  /^\^[\w:=<>#!-](?![?*{])[^|]*$/.test(source) ? source.slice(0, 2) : source;
 
 /** `cues[n]` are those of owner n. */
 export function indexCues(cues: readonly (readonly RegExp[])[]) {
   const all = cues.flatMap((own, owner) =>
-    own.map((pattern) => ({ owner, pattern, rows: parseCue(pattern.source) })),
+    own.map((pattern) => ({ owner, pattern, rows: parseCue(startOf(pattern.source)) })),
   );
   const isAnchored = ({ pattern, rows }: (typeof all)[0]) =>
     pattern.source.startsWith('^') &&
@@ -33,20 +35,19 @@ export function indexCues(cues: readonly (readonly RegExp[])[]) {
   const anchored = all.filter(isAnchored);
   /** Anchored cues, by a line's first character after its indent, if that is ASCII. */
   const buckets: Bucket[] = [];
-  /** The other cues, by three characters that a line must hold: one more than a place in `lists`. */
-  const byGram = new Uint16Array(0x10000);
-  const lists: Cue[][] = [];
+  /** The other cues, by three characters that a line must hold. */
+  const byGram = new Map<number, Cue[]>();
   const unindexed: Cue[] = [];
 
   for (const cue of all.filter((one) => !isAnchored(one))) {
-    const grams = cue.rows.map(trigramsOf);
-    if (grams.includes(undefined)) unindexed.push(cue);
-    for (const gram of new Set(grams.flatMap((some) => some ?? []))) {
-      const at = gramOf(...Buffer.from(gram, 'latin1'));
-      byGram[at] ||= lists.push([]);
-      lists[(byGram[at] as number) - 1]?.push(cue);
+    const own = cue.rows.map(trigramsOf);
+    if (own.includes(undefined)) unindexed.push(cue);
+    for (const gram of new Set(own.flatMap((some) => some ?? []))) {
+      const key = gramAt(Buffer.from(gram, 'latin1'), 2);
+      byGram.set(key, [...(byGram.get(key) ?? []), cue]);
     }
   }
+  const grams = gramSet(byGram.keys());
 
   function bucketOf(code: number): Bucket {
     let bucket = buckets[code];
@@ -75,22 +76,22 @@ export function indexCues(cues: readonly (readonly RegExp[])[]) {
     const length = scratch.write(text, 'latin1');
     let tried: number[] | undefined;
     for (
-      let at = findGram(scratch, 2, length, byGram);
+      let at = findGram(scratch, 2, length, grams);
       at < length;
-      at = findGram(scratch, at + 1, length, byGram)
+      at = findGram(scratch, at + 1, length, grams)
     ) {
-      const place = byGram[gramOf(scratch[at - 2], scratch[at - 1], scratch[at])] as number;
-      if (tried?.includes(place)) continue;
+      const gram = gramAt(scratch, at);
+      if (tried?.includes(gram)) continue;
       tried ??= [];
-      tried.push(place);
-      add(lists[place - 1] as Cue[], text, found);
+      tried.push(gram);
+      add(byGram.get(gram) as Cue[], text, found);
     }
     if (unindexed.length > 0) add(unindexed, text, found);
   }
 
   /** As `LineReader.skim`. No cue of `findWithin` matches a dull line. */
   const skim = (bytes: Uint8Array, from: number, end: number) =>
-    unindexed.length > 0 ? from : skimBytes(bytes, from, end, byGram);
+    unindexed.length > 0 ? from : skimBytes(bytes, from, end, grams);
 
   return { findAtStart, findWithin, skim };
 }
@@ -99,25 +100,4 @@ function add(cues: Cue[], text: string, found: number[]): void {
   for (const { owner, pattern } of cues) {
     if (!found.includes(owner) && pattern.test(text)) found.push(owner);
   }
-}
-
-/** Where the next of the table's grams ends. */
-function findGram(bytes: Uint8Array, from: number, end: number, table: Uint16Array): number {
-  let gram = ((bytes[from - 2] as number) << 16) | ((bytes[from - 1] as number) << 8);
-  for (let at = from; at < end; at++) {
-    gram = (gram | (bytes[at] as number)) << 8;
-    if (table[Math.imul(gram, 0x9e3779) >>> 16] !== 0) return at;
-  }
-  return end;
-}
-
-/** Most of the time that a log takes is spent in this loop. */
-function skimBytes(bytes: Uint8Array, from: number, end: number, table: Uint16Array): number {
-  let gram = 0;
-  for (let at = from; at < end; at++) {
-    const byte = bytes[at] as number;
-    gram = (gram | byte) << 8;
-    if ((byte - 32) >>> 0 > 94 || table[Math.imul(gram, 0x9e3779) >>> 16] !== 0) return at;
-  }
-  return end;
 }

@@ -4,11 +4,13 @@
 export interface Part {
   character?: string;
   group?: Part[][];
-  isOptional: boolean;
-  repeats: boolean;
+  isOptional?: boolean;
+  repeats?: boolean;
 }
 
 const TOKEN = /\\.|\[(?:\\.|[^\]\\])*\]|\(\?<?[:=!]|[?*+]\??|\{\d+,?\d*\}\??|./gs;
+
+const ASSERTIONS = new Set(['^', '$', '\\b', '\\B', '(?=', '(?!', '(?<=', '(?<!']);
 
 /** The alternatives of a pattern, each a row of parts. */
 export function parseCue(source: string): Part[][] {
@@ -17,14 +19,16 @@ export function parseCue(source: string): Part[][] {
     const rows: Part[][] = [[]];
     for (let token = tokens.pop(); token && token !== ')'; token = tokens.pop()) {
       const row = rows.at(-1) as Part[];
-      const part: Part = { isOptional: false, repeats: false };
+      const last = row[row.length - 1];
       if (token === '|') rows.push([]);
-      else if (/^[?*+]|^\{\d/.test(token)) {
-        Object.assign(row.at(-1) ?? {}, { isOptional: /^[?*]|^\{0/.test(token), repeats: true });
-      } else if (token.startsWith('(')) {
-        const group = parse();
-        row.push(/[=!]/.test(token) ? part : { ...part, group });
-      } else row.push(/^(?:[$^]|\\[bB])$/.test(token) ? part : { ...part, character: token });
+      else if (last && (token.length > 1 ? '?*+{' : '?*+').includes(token[0] as string)) {
+        last.isOptional = token[0] !== '+' && (token[0] !== '{' || token[1] === '0');
+        last.repeats = true;
+      } else {
+        const group = token[0] === '(' ? parse() : undefined;
+        const part = ASSERTIONS.has(token) ? {} : group ? { group } : { character: token };
+        row.push(part);
+      }
     }
     return rows;
   }
@@ -43,19 +47,18 @@ function matches(pattern: string, character: string): boolean {
 export function mayStartWith(rows: Part[][], first: string): boolean | undefined {
   let mayBeIndent = false;
   for (const row of rows) {
-    const blocker = row.find(({ character, group, isOptional }) => {
+    let isBlocked = false;
+    for (let at = 0; at < row.length && !isBlocked; at++) {
+      const { character, group, isOptional } = row[at] as Part;
       const may = group
         ? mayStartWith(group, first)
         : character
           ? opens(character, first)
           : undefined;
-      return may || (may === false && !isOptional);
-    });
-    if (!blocker) mayBeIndent = true;
-    else if (
-      blocker.group ? mayStartWith(blocker.group, first) : opens(blocker.character ?? '', first)
-    )
-      return true;
+      if (may) return true;
+      isBlocked = may === false && !isOptional;
+    }
+    mayBeIndent ||= !isBlocked;
   }
   return mayBeIndent ? undefined : false;
 }
@@ -68,7 +71,7 @@ function opens(pattern: string, first: string): boolean | undefined {
 
 /** How often a character comes up in a log, roughly. */
 const commonness = (character: string) =>
-  /[a-z/.-]/.test(character) ? 4 : character === ' ' ? 3 : 1;
+  character === ' ' ? 6 : /[bfkqv-z]/.test(character) ? 3 : /[a-z/.-]/.test(character) ? 5 : 1;
 
 /** Some three characters, one of which every match of the row holds; the rarer the better. */
 export function trigramsOf(row: Part[]): string[] | undefined {
@@ -84,7 +87,9 @@ export function trigramsOf(row: Part[]): string[] | undefined {
     const [a = [], b = [], c = []] = spelled.slice(at, at + 3);
     const grams = a.flatMap((x) => b.flatMap((y) => c.map((z) => x + y + z)));
     if (grams.length === 0 || row[at + 1]?.repeats) continue;
-    const score = [...(grams[0] as string)].reduce((all, one) => all * commonness(one), 1);
+    const score = Math.max(
+      ...grams.map((gram) => [...gram].reduce((all, one) => all * commonness(one), 1)),
+    );
     if (!best || score < best.score) best = { score, grams };
   }
   if (best) return best.grams;

@@ -94,8 +94,8 @@ export function createExcerpter(options: { budget?: number } = {}): ByteSink<Exc
     piece(bytes, number, isDull) {
       const piece = { bytes, style };
       const kind = classify(bytes, number, isDull);
-      if (!isDull) style = styleAfter(style, bytes);
-      if (isDull ? bytes.trim() !== '' : isVisible(bytes)) current.last = piece;
+      style = styleAfter(style, bytes);
+      if (isVisible(bytes)) current.last = piece;
       if (!kind) return;
       if (current.kind && current.kind !== 'warning' && current.kind !== 'echo') return;
       current.kind = kind;

@@ -115,7 +115,9 @@ export function createBuildReader(facts: BuildFacts = {}): ByteSink<Reading> {
         if (why) finding.explain(why);
       }
       state.step = undefined;
-      const { remarks: kept, errorCount } = remarks.end();
+      const { remarks: kept, errorCount } = hasFailed
+        ? remarks.end()
+        : { remarks: [], errorCount: 0 };
       Object.assign(reading, { hasFailed, exitCode, remarks: kept });
       reading.counts.errorLines = errorCount;
       reading.counts.failedTests += reading.named.filter(({ kind }) => kind === 'test').length;

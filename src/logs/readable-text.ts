@@ -23,7 +23,7 @@ export function readableText(text: string): string {
 const NEXT_ESCAPE = new RegExp(ESCAPE.source, 'y');
 
 /** As `replace` would do it, in half the time. */
-function withoutEscapes(bytes: string): string {
+export function withoutEscapes(bytes: string): string {
   let text = '';
   let from = 0;
   for (let at = bytes.indexOf('\x1b'); at >= 0; at = bytes.indexOf('\x1b', from)) {

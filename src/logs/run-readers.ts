@@ -1,6 +1,6 @@
 import { indexCues } from './cue-index.ts';
 import { createPrefixStripper } from './prefixes.ts';
-import { readableBytes } from './readable-text.ts';
+import { readableBytes, withoutEscapes } from './readable-text.ts';
 import type { Line, Notes, Reader } from './reader.ts';
 import { READERS } from './readers/index.ts';
 import { onEach, type Statements } from './statements.ts';
@@ -115,7 +115,7 @@ export function runReaders(listener: Listener, only?: readonly Reader[]) {
 
   const plain = streamOf('');
   function piece(bytes: string, number: number, isDull: boolean): void {
-    const whole = isDull ? bytes : readableBytes(bytes);
+    const whole = isDull ? withoutEscapes(bytes) : readableBytes(bytes);
     if (number > lastNumber + 1) plain.afterBlank = true;
     // A progress bar may draw itself a million times.
     if (number === lastNumber && BAR.test(whole)) return;

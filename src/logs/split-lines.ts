@@ -8,7 +8,7 @@ export interface LineReader {
   piece(bytes: string, line: number, isDull: boolean): void;
   /**
    * The first place from `from` that holds a control character, a byte past ASCII or anything else
-   * of interest. A piece that has none is dull.
+   * of interest; colours are of none. A piece that has none is dull.
    */
   skim?(bytes: Uint8Array, from: number, end: number): number;
   lineEnd?(line: number): void;
