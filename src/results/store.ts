@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { Home } from '../config/home.ts';
 import type { Repository } from '../git/run-git.ts';
-import { adoptAttempt } from './adopt.ts';
+import { adoptAttempt, prepareToAdopt } from './adopt.ts';
 import { type Outcome, type Result, stateAfter } from './attempt.ts';
 import { commitOf, isResultId, type Layout, layoutOf, ROOT_LAYOUT } from './layout.ts';
 import { listResults, namesIn } from './list-results.ts';
@@ -37,6 +37,7 @@ export class ResultStore {
 
   /** Takes in what the user, or another process, has done to the folders. */
   async refresh(repository: Repository): Promise<void> {
+    await prepareToAdopt();
     const listing = listResults(this.home, this.layout);
     const states = new Map<string, Outcome>();
     // Where a commit is in two folders, the later here wins.
