@@ -1,4 +1,5 @@
 import type { Runs } from './collect-runs.ts';
+import { leaderOf, reachKeyOf } from './compile-errors.ts';
 import type { FailureKind } from './failure.ts';
 import { hashOf, KeyTable } from './key-table.ts';
 import { addFile } from './named-files.ts';
@@ -14,14 +15,8 @@ import type { Tidier } from './tidy-text.ts';
 const NAMED_LIMIT = 10_000;
 /** Past this many errors, one is no longer told from another. */
 const FAULT_LIMIT = 20_000;
-const CAUSES_IN_A_FILE = 5;
 const FLAKY_LIMIT = 1000;
 
-/** After one of these, a compiler no longer understands the file. */
-const DERAILS =
-  /expected|syntax|unterminated|missing|No such file|not found|unknown type|find mod/i;
-const QUOTED = /['‘`"»«„]\s?([\w:.$]+)|(?:undefined:|variable|method|class) (\w+)/;
-const nameIn = (cause: string) => QUOTED.exec(cause)?.findLast(Boolean);
 const CHANGES_IN_A_NAME = /\b0x[\da-f]{6,}\b|\/tmp\/[\w./-]+/g;
 
 export interface Source {
@@ -93,17 +88,6 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
     return named;
   }
 
-  /** The earlier error in its file that this one may merely follow from. */
-  function leaderOf(earlier: Named[], cause: string, line: Line): Named | undefined {
-    const name = nameIn(cause);
-    if (!name || earlier.length >= CAUSES_IN_A_FILE) return earlier.at(-1);
-    const place = /^[^:(]+[:(]\d+\D/.exec(tidy.path(line.text))?.[0];
-    return earlier.find(
-      ({ id, shown }) =>
-        DERAILS.test(id) || nameIn(id) === name || (place && shown[0]?.text.startsWith(place)),
-    );
-  }
-
   function time(test: Test, key: number): number {
     if (test.ms !== undefined && test.ms >= 0) reading.durations.add(key, test.ms);
     return key;
@@ -143,7 +127,8 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
       reading.passed.add(time(test, testKey(idOf(test))));
       if (reading.flaky.length < FLAKY_LIMIT && !reading.flaky.includes(id)) reading.flaky.push(id);
     },
-    fault(kind: FailureKind, { cause, file }: Fault, line: Line): Finding {
+    fault(kind: FailureKind, fault: Fault, line: Line): Finding {
+      const { cause, file } = fault;
       if (line.number === lastQuoted) return NO_FINDING;
       if (++state.faults > FAULT_LIMIT) {
         reading.isPartial = true;
@@ -157,7 +142,8 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
       const earlier =
         kind === 'compile' ? (byFile.get(where) ?? []).filter((one) => !retracted.has(one)) : [];
       const same = byId.get(id);
-      const leader = same ?? (where ? leaderOf(earlier, cause, line) : earlier[0]);
+      const leader = same ?? (where ? leaderOf(earlier, cause, tidy.path(line.text)) : earlier[0]);
+      if (kind === 'compile' && file) reading.failed.add(reachKeyOf(fault, tidy.path(file)));
       const before = printed.size;
       printed.add(hashOf(line.text));
       if (leader) {
@@ -168,6 +154,7 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
         return same ? findingOf(same) : { ...NO_FINDING, names: findingOf(leader).names };
       }
       const named = add(id, kind, key, line, file);
+      if (named && file && fault.goesOn && !fault.isLate) named.compiled = tidy.text(file);
       if (named) faultsByLine.set(line.number, named);
       if (named && kind === 'compile') byFile.set(detach(where), [...earlier, named]);
       return findingOf(named);

@@ -1,5 +1,6 @@
 // What one build says of a failure that was found in another. A wrong `absent` blames an innocent
 // commit, so it takes evidence: every doubt ends in `unreached`.
+import { wentThrough } from './compile-errors.ts';
 import type { Failure } from './failure.ts';
 import { hashOf } from './key-table.ts';
 import { WORDLESS } from './line-shape.ts';
@@ -15,6 +16,7 @@ interface Origin {
   run: number;
   runsEnded: number;
   step?: string | undefined;
+  compiled?: string | undefined;
   /** For a line that no reader knows: the shapes of all that were taken for failures. */
   siblings?: number[];
 }
@@ -49,6 +51,9 @@ export function observeIn(reading: Reading, failure: Failure): Observation {
     if (failure.id === origin.step) return 'shows';
   }
   if (failure.kind === 'test') return observeTest(reading, failure, origin, pair);
+  if (origin.compiled && !reading.isPartial && wentThrough(reading.failed, origin.compiled)) {
+    return 'absent';
+  }
   const isPast = pair.wentAsFar || gotFurther(reading, failure, origin, pair);
   return isPast ? 'absent' : 'unreached';
 }

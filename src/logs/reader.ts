@@ -25,6 +25,10 @@ export interface Test {
 export interface Fault {
   /** The words that tell it from another. Counts, addresses and folders are taken out later. */
   cause: string;
+  /** The compiler goes on to report the file's other errors. */
+  goesOn?: boolean;
+  /** It is found in a pass that any other error keeps from running. */
+  isLate?: boolean;
   file?: string | undefined;
 }
 

@@ -32,6 +32,8 @@ export interface Named extends Failure {
   runsEnded: number;
   /** The named test that it came up in. */
   step?: string | undefined;
+  /** The file of a compile error that is reported whatever other errors that has. */
+  compiled?: string | undefined;
   /** How many errors it stands for. */
   count: number;
 }

@@ -79,7 +79,20 @@ test.each([
     ["a.c:1:1: error: expected ';'", error('a.c', 'x')],
     'shows',
   ],
-  ['an error, under another', [error('a.c', 'x')], [error('a.c', 'y')], 'unreached'],
+  ['an error, beside another in its file', [error('a.c', 'x')], [error('a.c', 'y')], 'absent'],
+  ['an error, under one in another file', [error('a.c', 'x')], [error('b.c', 'y')], 'unreached'],
+  [
+    'an error, under a fatal one',
+    [error('a.c', 'x')],
+    [error('a.c', 'y'), 'a.h:1:1: fatal error: no b.h'],
+    'unreached',
+  ],
+  [
+    '-Werror, under an error',
+    ['a.c:1:1: error: unused f [-Werror=unused]'],
+    [error('a.c', 'y')],
+    'unreached',
+  ],
   ['an error, where tests ran', [error('a.c', 'x')], pytest('a', STOPPED), 'absent'],
   ['an error in a later step', [runner(''), error('a.c', 'x')], runner('a'), 'unreached'],
   [
@@ -130,6 +143,10 @@ test.each([
   [
     ["r: r.c:9: f: Assertion `n' failed.", 'make: *** [check] Aborted'],
     ["crash r.c: Assertion 'n' failed"],
+  ],
+  [
+    [error('a.c', 'x'), 'a.c:3:9: error: bad operands', 'a.c:4:1: error: stray break'],
+    ["compile a.c: 'x' undeclared", 'compile a.c: stray break'],
   ],
   [['make: *** [all] Error 1', 'npm error code 1'], ['other build']],
   [

@@ -32,6 +32,8 @@ export const gcc: Reader = {
         if (!symbol && !file && wait-- > 0) return true;
         flush(symbol);
       }
+      if (/^(?:compilation terminated due|fatal error: too many)/.test(text))
+        notes.leftJobsUndone();
       if (ECHO.test(text)) notes.echo(line);
       else if (/^ +\d* \| /.test(text)) notes.claim();
       if (!file || !LEVEL.test(level) || /^runtime |\w(?:Error|Warning)$/.test(level)) return false;
@@ -39,10 +41,19 @@ export const gcc: Reader = {
       else if (NOTE.test(level)) notes.claim();
       else if (ERROR.test(level) && !file.endsWith('.go')) {
         const cause = message.replace(ASIDE, '');
+        const goesOn = !/\s/.test(level.trim());
+        // Warnings may come from the optimiser, and javac checks the flow of code last.
+        const isLate = file.endsWith('.java')
+          ? !/find symbol|incompatible/.test(message)
+          : /\[-W/.test(message);
         // javac says only two lines later which symbol it cannot find.
         flush = (symbol) => {
           flush = undefined;
-          notes.fault('compile', { cause: symbol ? `${cause}: ${symbol}` : cause, file }, line);
+          notes.fault(
+            'compile',
+            { cause: symbol ? `${cause}: ${symbol}` : cause, file, goesOn, isLate },
+            line,
+          );
         };
         wait = 2;
         if (file.endsWith('.java')) notes.claim('fault');

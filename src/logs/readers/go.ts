@@ -73,8 +73,10 @@ export const go: Reader = {
         notes.ended(verdict === 'ok' ? 'whole' : failedAs, unit);
         isCut = false;
       } else if (text === 'FAIL' && (held.size > 0 || hasRun)) notes.echo(line);
-      else if (cause) notes.fault('compile', { cause, file }, line);
-      else if (current && /^(?:panic: |fatal error: |exit status|signal: )/.test(text)) {
+      else if (cause) {
+        const goesOn = !/too many errors|package|import/.test(cause);
+        notes.fault('compile', { cause, file, goesOn, isLate: /not used|^vet/.test(text) }, line);
+      } else if (current && /^(?:panic: |fatal error: |exit status|signal: )/.test(text)) {
         isCut ||= !text.startsWith('exit status 1');
         if (text.startsWith('panic') && current.failedAt) current.why ??= copy(line);
       } else if (current && text.startsWith(' ')) {

@@ -8,7 +8,9 @@ export const tsc: Reader = {
   cues: [/error TS\d/, /^Found \d+ errors?\b/],
   start: (notes) => (line) => {
     const [, plain, pretty, cause] = DIAGNOSTIC.exec(line.text) ?? [];
-    if (cause) notes.fault('compile', { cause, file: plain ?? pretty }, line);
+    // After an error of syntax, TS1000 to TS1999, no types are checked.
+    const goesOn = !/^TS1\d{3}:/.test(cause ?? '');
+    if (cause) notes.fault('compile', { cause, file: plain ?? pretty, goesOn }, line);
     else if (line.text.startsWith('Found ')) notes.echo(line);
     return false;
   },
