@@ -26,7 +26,7 @@ const PRIORS: Record<Nature, Prior> = {
   compile: { rare: 0.0002, flaky: 0, floor: 0.002, intermittent: 0.0005 },
   // With one suspect, two sights and a free parent then make 99.5%.
   test: { rare: 0.002, flaky: 0.08, floor: 0.022, intermittent: 0.006 },
-  // A break that shows in 70% of builds then needs three more builds of the parent to hide.
+  // With one suspect, it takes four sights.
   vague: { rare: 0.005, flaky: 0.25, floor: 0.14, intermittent: 0.3 },
 };
 
@@ -38,10 +38,11 @@ const SHORTEST_RECORD = 4;
 
 /**
  * Each turn of a bisection is a chance for one lying build to lead it astray. So between these
- * numbers of suspects, a test comes to be doubted like a vague failure. That costs four more
- * builds, which a long search can afford, and which would double a short one.
+ * numbers of suspects, the doubt grows to `STRICT`. That costs a test five more builds, which a long
+ * search can afford, and which would double a short one.
  */
-const [SHORT_SEARCH, LONG_SEARCH] = [24, 64];
+const [SHORT_SEARCH, LONG_SEARCH] = [24, 96];
+const STRICT = { floor: 0.36, intermittent: 0.65 };
 
 /** How often a flake shows, and the share of flakes that are of this rate. */
 const FLAKE_RATES = [
@@ -105,11 +106,11 @@ export const PLAIN_QUESTION: Question = {
 };
 
 function priorOf(nature: Nature, suspects: number): Prior {
-  if (nature !== 'test' || suspects <= SHORT_SEARCH) return PRIORS[nature];
-  const { test, vague } = PRIORS;
+  const prior = PRIORS[nature];
+  if (nature === 'compile' || suspects <= SHORT_SEARCH) return prior;
   const share = Math.min(1, (suspects - SHORT_SEARCH) / (LONG_SEARCH - SHORT_SEARCH));
-  const between = (key: keyof Prior) => test[key] + share * (vague[key] - test[key]);
-  return { ...test, floor: between('floor'), intermittent: between('intermittent') };
+  const between = (key: keyof typeof STRICT) => prior[key] + share * (STRICT[key] - prior[key]);
+  return { ...prior, floor: between('floor'), intermittent: between('intermittent') };
 }
 
 /** How often the failure shows in good commits, given its record. */

@@ -32,9 +32,9 @@ export function searchThroughMerges(trace: Trace, search: Search): Step {
 
 /** No side holds a culprit: it is the merge, unless a side could not be cleared. */
 function blameMerge(outer: Step, uncleared: readonly Step[]): Step {
-  const ranges = uncleared.filter(({ verdict }) => verdict.kind === 'range');
-  const step = ranges[0] ?? (outer.verdict.kind === 'range' ? outer : uncleared[0]) ?? outer;
-  const commits = new Set([step, outer, ...ranges].flatMap(({ verdict }) => verdict.commits));
+  const ranges = [...uncleared, outer].filter(({ verdict }) => verdict.kind === 'range');
+  const step = ranges[0] ?? uncleared[0] ?? outer;
+  const commits = new Set([step, ...ranges].flatMap(({ verdict }) => verdict.commits));
   const confidence = Math.min(outer.verdict.confidence, step.verdict.confidence);
   return { ...step, verdict: { ...step.verdict, commits: [...commits], confidence } };
 }

@@ -31,14 +31,14 @@ test('builds every branch and tag, and a commit on many refs once', async () => 
 });
 
 test.each([1, 37, 64, 128])(
-  'a break at %i of 128 commits costs at most 14 builds, and none the next time',
+  'a break at %i of 128 commits costs at most 17 builds, and none the next time',
   async (at) => {
     const home = homeWith(history`good`);
     await home.run();
     const { firstBad } = home.push(history`good*${at - 1} bad*${129 - at}`);
     await home.run();
     expect(home.verdict()).toMatchObject({ kind: 'culprit', commits: [firstBad] });
-    expect(home.builds().length).toBeLessThanOrEqual(14);
+    expect(home.builds().length).toBeLessThanOrEqual(17);
     expect(await home.buildsOfRun()).toEqual([]);
   },
 );

@@ -16,10 +16,10 @@ const trialsOf = (row, count = 100) => seeds(count).map((seed) => runSearch(row,
 
 // The bounds on noisy rows leave room for the sampling error of so few seeds.
 test.each([
-  ['clean break', 1, 0, 13],
-  ['... a file is named that 3 commits touch', 1, 0, 7],
-  ['good commits fail 10% of the time', 0.97, 0.02, 18],
-  ['good commits fail 20% of the time', 0.85, 0.03, 25],
+  ['clean break', 1, 0, 14],
+  ['... a file is named that 3 commits touch', 1, 0, 8],
+  ['good commits fail 10% of the time', 0.96, 0.02, 19],
+  ['good commits fail 20% of the time', 0.85, 0.03, 26],
   ['no culprit: the tip flaked (20%)', 0.97, 0.02, 4],
   ['the bug shows in 70% of builds', 0.3, 0.04, 23],
   ['the environment broke', 1, 0, 12],

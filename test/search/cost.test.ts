@@ -10,11 +10,11 @@ describe('one search', () => {
     }
   });
 
-  test('a clean break in 128 commits never takes more than 14 builds', () => {
+  test('a clean break in 128 commits never takes more than 15 builds', () => {
     for (let culprit = 1; culprit <= 128; culprit++) {
       const { verdict, builds } = breakAt(culprit).settle('n128');
       expect(verdict.commits).toEqual([`n${culprit}`]);
-      expect(builds.length, `break at ${culprit}`).toBeLessThanOrEqual(14);
+      expect(builds.length, `break at ${culprit}`).toBeLessThanOrEqual(15);
     }
   });
 
