@@ -7,8 +7,8 @@ import { type Choice, chooseBuilds } from '../../src/cycle/choose.ts';
 import { recordFor } from '../../src/cycle/make-job.ts';
 import { recordBuild } from '../../src/cycle/record.ts';
 import { readInventory } from '../../src/verdict/inventory.ts';
-import type { Standing } from '../../src/verdict/standing.ts';
-import { Surveyor } from '../../src/verdict/survey.ts';
+import { RefJudge } from '../../src/verdict/judge-refs.ts';
+import type { JudgedRef } from '../../src/verdict/judged-ref.ts';
 import { git, makeRepository } from '../../test/support/repository.ts';
 import { drawProject, type Fault, PUSH_EVERY } from './project.ts';
 
@@ -21,7 +21,7 @@ export async function runYear(folder: string, seed: number, days: number) {
   git(folder, ['clone', '-q', 'upstream.git', 'home/build']);
   fs.writeFileSync(join(folder, 'home/build.sh'), 'make check\n');
   const inventory = await readInventory(await openProject(join(folder, 'home')));
-  const surveyor = new Surveyor(inventory);
+  const judge = new RefJudge(inventory);
   const [main] = inventory.sources[0]?.refs ?? [];
   if (!main) throw new Error('the clone has no branch');
 
@@ -38,7 +38,7 @@ export async function runYear(folder: string, seed: number, days: number) {
   const [lasting, found] = [new Set<Fault>(), new Set<Fault>()];
   let bisections = 0;
 
-  function build(choice: Choice, standings: Standing[]): void {
+  function build(choice: Choice, judgedRefs: JudgedRef[]): void {
     const { log, passes } = project.build(placeOf.get(choice.commit) as number, time);
     const destination = { log: join(folder, 'log'), folder: join(folder, 'output') };
     fs.writeFileSync(destination.log, log);
@@ -51,12 +51,12 @@ export async function runYear(folder: string, seed: number, days: number) {
       choice,
       { ...built, namedTests: [], artifacts: [], roots: [] },
       destination,
-      standings,
+      judgedRefs,
     );
   }
 
   /** Also what is said in mid-cycle counts: somebody is told of it. */
-  function judge(tip: number, { byFailure }: Standing): void {
+  function scoreVerdicts(tip: number, { byFailure }: JudgedRef): void {
     for (const { verdict, failures } of byFailure) {
       const named = placeOf.get(verdict.commits[0] ?? '') as number;
       if (verdict.kind === 'compound') score.compound.add(named);
@@ -77,13 +77,13 @@ export async function runYear(folder: string, seed: number, days: number) {
       main.tip = ids[tip] as string;
       time = Math.max(time, push * PUSH_EVERY);
       for (;;) {
-        const standings = await surveyor.survey();
-        const [standing] = standings as [Standing];
-        judge(tip, standing);
-        const [choice] = chooseBuilds(standings, []);
-        if (choice) build(choice, standings);
-        else if ((standing.dueAt ?? Infinity) - start >= (push + 1) * PUSH_EVERY) break;
-        else time = (standing.dueAt as number) - start;
+        const judgedRefs = await judge.judgeRefs();
+        const [judged] = judgedRefs as [JudgedRef];
+        scoreVerdicts(tip, judged);
+        const [choice] = chooseBuilds(judgedRefs, []);
+        if (choice) build(choice, judgedRefs);
+        else if ((judged.dueAt ?? Infinity) - start >= (push + 1) * PUSH_EVERY) break;
+        else time = (judged.dueAt as number) - start;
       }
       // A break lasts if a tip shows it. One that began behind a compile error has no first bad commit.
       for (const fault of project

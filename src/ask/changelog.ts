@@ -2,7 +2,8 @@ import type { Ref } from '../git/list-refs.ts';
 import { readableText } from '../logs/readable-text.ts';
 import * as say from '../status/sentences.ts';
 import type { RefStatus, Status } from '../status/status.ts';
-import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import { verdictSentence } from '../status/word-verdict.ts';
+import type { Inventory, OpenTarget } from '../verdict/inventory.ts';
 import { resultOf } from '../verdict/result-of.ts';
 import type { Source } from '../verdict/source.ts';
 import { commitsBetween, type LoggedCommit } from './commits-between.ts';
@@ -34,13 +35,13 @@ export interface BranchLog {
 
 /** The commits that reached each branch, with their results. Each is listed under one branch. */
 export async function readChangelog(
-  { sources, ledgers, project }: Inventory,
+  { sources, targets, project }: Inventory,
   status: Status,
   since: Since,
 ): Promise<Changelog> {
   const branches: BranchLog[] = [];
   for (const source of sources) {
-    const targets = ledgers.filter((ledger) => ledger.source === source);
+    const own = targets.filter((target) => target.source === source);
     const listedTips: string[] = [];
     for (const ref of branchesOf(source)) {
       const rows = status.refs.filter(
@@ -56,7 +57,7 @@ export async function readChangelog(
       branches.push({
         name: say.withTarget(readableText(ref.name), source.module.name),
         standing: rows.map(standingOf),
-        entries: commits.map((commit) => ({ commit, results: resultsOf(targets, commit.id) })),
+        entries: commits.map((commit) => ({ commit, results: resultsOf(own, commit.id) })),
       });
     }
   }
@@ -82,13 +83,13 @@ async function commitBefore({ history }: Source, { tip }: Ref, time: number) {
 
 function standingOf({ shown, verdict, variant }: RefStatus): string {
   const state = `${say.withTarget(`Now ${say.STATE_WORDS[shown]}`, variant)}.`;
-  return verdict ? `${state} ${say.verdictSentence(verdict)}` : state;
+  return verdict ? `${state} ${verdictSentence(verdict)}` : state;
 }
 
-function resultsOf(ledgers: Ledger[], commit: string): string {
-  const results = ledgers.map((ledger) => ({
-    variant: ledger.target.variant,
-    words: resultWords(ledger.store, commit, resultOf(ledger, commit)),
+function resultsOf(targets: OpenTarget[], commit: string): string {
+  const results = targets.map((target) => ({
+    variant: target.variant,
+    words: resultWords(target.store, commit, resultOf(target, commit)),
   }));
   const different = new Set(results.map(({ words }) => words));
   return different.size === 1

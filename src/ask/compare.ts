@@ -3,8 +3,8 @@ import { readChanges } from '../git/commits.ts';
 import { resolveCommits } from '../git/resolve.ts';
 import { readableText } from '../logs/readable-text.ts';
 import { counted, shortId, withTarget } from '../status/sentences.ts';
+import type { Point } from '../verdict/point.ts';
 import type { Source } from '../verdict/source.ts';
-import type { Point } from '../verdict/standing.ts';
 import { commitLine, commitsBetween, type LoggedCommit } from './commits-between.ts';
 import { resultWords } from './result-words.ts';
 import { section } from './section.ts';
@@ -16,7 +16,7 @@ export type Pair = [from: Point, to: Point];
 /** What lies between two builds, as text. The pairs are the same two commits in each variant. */
 export async function compareBuilds(pairs: [Pair, ...Pair[]], settings: Settings): Promise<string> {
   const [[from, to]] = pairs;
-  const { source } = from.ledger;
+  const { source } = from.target;
   const own = await moveOf(source, from.commit, to.commit, settings);
   const pins = await movedPins(from, to, settings);
   const gained = [own, ...pins].flatMap((move) => move.gained);
@@ -47,10 +47,10 @@ export async function compareBuilds(pairs: [Pair, ...Pair[]], settings: Settings
 }
 
 function resultsLine(pair: Pair): string {
-  const [before, after] = pair.map(({ ledger: { store }, commit, id }) => {
+  const [before, after] = pair.map(({ target: { store }, commit, id }) => {
     return `${shortId(commit)} (${resultWords(store, commit, store.get(id))})`;
   });
-  return withTarget(`From ${before} to ${after}`, pair[0].ledger.target.key);
+  return withTarget(`From ${before} to ${after}`, pair[0].target.key);
 }
 
 async function moveOf(source: Source, from: string, to: string, settings: Settings) {
@@ -62,7 +62,7 @@ async function moveOf(source: Source, from: string, to: string, settings: Settin
 
 async function movedPins(from: Point, to: Point, settings: Settings) {
   const moves = [];
-  for (const { source } of from.ledger.dependencies) {
+  for (const { source } of from.target.dependencies) {
     const { name } = source.module;
     const [before, after] = [from.pins[name], to.pins[name]];
     if (!before || !after || before === after) continue;
@@ -85,7 +85,7 @@ function authorsOf(commits: LoggedCommit[]): string[] {
 
 function testSections([from, to]: Pair): string[] {
   const { newlyFailing = [], fixed = [] } = testChanges(from, to) ?? {};
-  const { key } = from.ledger.target;
+  const { key } = from.target;
   return [
     section(withTarget('Tests newly failing', key), newlyFailing),
     section(withTarget('Tests fixed', key), fixed),

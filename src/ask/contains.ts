@@ -4,7 +4,7 @@ import { descendantsAmong, readMessages } from '../git/ancestry.ts';
 import { readableText } from '../logs/readable-text.ts';
 import { mainAttempt, type Result } from '../results/attempt.ts';
 import { listed } from '../status/sentences.ts';
-import type { Ledger } from '../verdict/inventory.ts';
+import type { OpenTarget } from '../verdict/inventory.ts';
 import type { Source } from '../verdict/source.ts';
 import { ticketsIn } from './tickets.ts';
 
@@ -15,7 +15,7 @@ export interface Part {
 }
 
 export interface HoldingBuild {
-  ledger: Ledger;
+  target: OpenTarget;
   result: Result;
   /** How many of the change's commits it holds. */
   held: number;
@@ -42,26 +42,26 @@ export async function commitsOfTicket(sources: Source[], text: string, settings:
 }
 
 /** The passing builds that hold some of a change, themselves or in a dependency. Oldest first. */
-export async function buildsHolding(ledgers: Ledger[], parts: Part[]): Promise<HoldingBuild[]> {
-  const builds = ledgers.flatMap((ledger) =>
-    passesOf(ledger).map((result): HoldingBuild => ({ ledger, result, held: 0, through: [] })),
+export async function buildsHolding(targets: OpenTarget[], parts: Part[]): Promise<HoldingBuild[]> {
+  const builds = targets.flatMap((target) =>
+    passesOf(target).map((result): HoldingBuild => ({ target, result, held: 0, through: [] })),
   );
   for (const { source, commit } of parts) {
     const { name } = source.module;
-    const commitIn = ({ ledger, result }: HoldingBuild) =>
-      ledger.source === source ? result.commit : mainAttempt(result).record?.dependencies[name];
+    const commitIn = ({ target, result }: HoldingBuild) =>
+      target.source === source ? result.commit : mainAttempt(result).record?.dependencies[name];
     const candidates = new Set(builds.flatMap((build) => commitIn(build) ?? []));
     const holders = await descendantsAmong(source.clone, commit, [...candidates]);
     for (const build of builds.filter((one) => holders.has(commitIn(one) ?? ''))) {
       build.held++;
-      if (build.ledger.source !== source && !build.through.includes(name)) build.through.push(name);
+      if (build.target.source !== source && !build.through.includes(name)) build.through.push(name);
     }
   }
   const endOf = ({ result }: HoldingBuild) => mainAttempt(result).endedAt;
   return builds.filter((build) => build.held > 0).sort((a, b) => endOf(a) - endOf(b));
 }
 
-function passesOf({ store }: Ledger): Result[] {
+function passesOf({ store }: OpenTarget): Result[] {
   return store
     .ids()
     .filter((id) => store.stateOf(id) === 'pass')
@@ -70,16 +70,16 @@ function passesOf({ store }: Ledger): Result[] {
 
 /** The result's id first, for scripts; then when it was built, as what and for which refs. */
 export function holdingLine(
-  { ledger, result, held, through }: HoldingBuild,
+  { target, result, held, through }: HoldingBuild,
   parts: number,
 ): string {
   const { endedAt, refs = [] } = mainAttempt(result);
-  const tips = ledger.source.allRefs.filter((ref) => ref.tip === result.commit);
+  const tips = target.source.allRefs.filter((ref) => ref.tip === result.commit);
   const names = [...new Set([...refs, ...tips.map((ref) => ref.name)])];
   return [
     result.id,
     new Date(endedAt).toISOString().replace(/:\d\d\.\d+/, ''),
-    targetLabel(ledger.target),
+    targetLabel(target),
     readableText(listed(names)),
     through.length > 0 && `through ${listed(through)}`,
     held < parts && `only ${held} of ${parts} commits`,

@@ -13,7 +13,7 @@ import { credentialsIn } from '../host/credentials.ts';
 import { CannotRun } from '../host/errors.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import type { BuildRecord } from '../results/build-record.ts';
-import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import type { Inventory, OpenTarget } from '../verdict/inventory.ts';
 import { lendFiles } from './workspace.ts';
 
 export interface ScratchBuild extends Built {
@@ -80,9 +80,9 @@ export class ScratchHome {
     { signal, slot = 1 }: BuildOptions,
   ): Promise<ScratchBuild> {
     const home = this.#home;
-    const ledger = ledgerOf(this.inventory, record);
-    const clone = join(home.root, basename(ledger.target.module.clone));
-    const lender = ledger.source.clone;
+    const target = targetOf(this.inventory, record);
+    const clone = join(home.root, basename(target.module.clone));
+    const lender = target.source.clone;
     if (this.objects.length === 0 && (await resolveCommits(lender, [record.commit])).size === 0) {
       throw new CannotRun(
         `the commit ${record.commit} is no longer in the clone; fetch it there first`,
@@ -94,7 +94,7 @@ export class ScratchHome {
       folder: join(home.state, 'output', name),
     };
     await removeTree(destination.folder);
-    const job = { ...jobFrom(this.inventory.project, ledger, record), ...rest };
+    const job = { ...jobFrom(this.inventory.project, target, record), ...rest };
     const workplace = { home, clone, slot, lender, alsoBorrow: this.objects };
     return { ...(await runJob(job, workplace, destination, signal)), destination };
   }
@@ -113,18 +113,19 @@ function dependencyRecords(record: BuildRecord): BuildRecord[] {
   }));
 }
 
-function ledgerOf({ ledgers }: Inventory, { module, variant }: BuildRecord): Ledger {
-  const ledger = ledgers.find((one) => one.target.key === `${module}/${variant}`);
-  if (!ledger)
+function targetOf({ targets }: Inventory, { module, variant }: BuildRecord): OpenTarget {
+  const target = targets.find((one) => one.key === `${module}/${variant}`);
+  if (!target)
     throw new CannotRun(`the record needs the module ${module}, which the settings no longer have`);
-  return ledger;
+  return target;
 }
 
 function jobFrom(
   project: Project,
-  { target, recipe, source }: Ledger,
+  target: OpenTarget,
   record: BuildRecord,
 ): Omit<Job, 'installs' | 'installed'> {
+  const { recipe, source } = target;
   const { name, sha256 } = record.script;
   const script =
     sha256 === undefined

@@ -4,7 +4,7 @@ import type { TestCase } from '../logs/analysis.ts';
 import { parseTestResults } from '../logs/test-results.ts';
 import { mainAttempt } from '../results/attempt.ts';
 import { testReportName } from '../results/layout.ts';
-import type { Point } from '../verdict/standing.ts';
+import type { Point } from '../verdict/point.ts';
 
 export interface TestChanges {
   newlyFailing: string[];
@@ -29,7 +29,7 @@ export function testChanges(from: Point, to: Point): TestChanges | undefined {
   };
 }
 
-function testsOf({ ledger: { store }, id }: Point): Tests | undefined {
+function testsOf({ target: { store }, id }: Point): Tests | undefined {
   const result = store.get(id);
   if (!result) return undefined;
   const { number, outcome, testReport, namedTests = [] } = mainAttempt(result);

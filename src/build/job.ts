@@ -73,7 +73,7 @@ export interface Built {
   /** The commit has its own script, and a retest.sh beside it. */
   hasRetest?: true;
   artifacts: Artifact[];
-  /** Folders whose paths differ from one build to the next, and so must not enter a signature. */
+  /** Folders whose paths differ from one build to the next, and so must not enter a failure's id. */
   roots: string[];
   worker?: string;
 }

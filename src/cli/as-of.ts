@@ -2,8 +2,8 @@ import { parseMoment } from '../config/moment.ts';
 import type { Project } from '../config/project.ts';
 import { CannotRun } from '../host/errors.ts';
 import type { Inventory } from '../verdict/inventory.ts';
+import { type Point, pointAt } from '../verdict/point.ts';
 import type { Source } from '../verdict/source.ts';
-import { type Point, pointAt } from '../verdict/standing.ts';
 import { buildPoints } from './build.ts';
 import type { RunFlags } from './one-cycle.ts';
 
@@ -13,12 +13,12 @@ export async function buildAsOf(project: Project, date: string, flags: RunFlags)
   await buildPoints(project, (inventory) => pointsAsOf(inventory, moment), { ...flags, moment });
 }
 
-async function pointsAsOf({ sources, ledgers }: Inventory, moment: number): Promise<Point[]> {
+async function pointsAsOf({ sources, targets }: Inventory, moment: number): Promise<Point[]> {
   const commits = new Map<Source, string>();
   for (const source of sources) commits.set(source, await commitAsOf(source, moment));
-  return ledgers.map((ledger) => {
-    const pins = ledger.dependencies.map(({ source }) => [source.module.name, commits.get(source)]);
-    return pointAt(ledger, commits.get(ledger.source) as string, Object.fromEntries(pins));
+  return targets.map((target) => {
+    const pins = target.dependencies.map(({ source }) => [source.module.name, commits.get(source)]);
+    return pointAt(target, commits.get(target.source) as string, Object.fromEntries(pins));
   });
 }
 

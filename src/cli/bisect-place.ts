@@ -58,12 +58,12 @@ async function inHome(
   const { readInventory } = await import('../verdict/inventory.ts');
   const { requireScript } = await import('../build/recipe.ts');
   const { homeRunner } = await import('../ask/bisect/home-runner.ts');
-  const { commitIn, defaultBranchOf, oneLedger } = await import('./revision.ts');
+  const { commitIn, defaultBranchOf, oneTarget } = await import('./revision.ts');
 
   const inventory = await readInventory(await projectOf(command, overrides));
-  const ledger = oneLedger(inventory, command.opts());
-  const { source, target } = ledger;
-  if (!hasCommand) requireScript(target, ledger.recipe);
+  const target = oneTarget(inventory, command.opts());
+  const { source } = target;
+  if (!hasCommand) requireScript(target, target.recipe);
   return {
     clone: (await findClone(source.clone.folder)) as UserClone,
     settings: {
@@ -78,10 +78,10 @@ async function inHome(
         revisions.map((one) =>
           commitIn(
             source,
-            one.replace(/^HEAD(?=$|[~^])/, () => defaultBranchOf(ledger)),
+            one.replace(/^HEAD(?=$|[~^])/, () => defaultBranchOf(target)),
           ),
         ),
       ),
-    runner: hasCommand ? undefined : homeRunner(inventory, ledger),
+    runner: hasCommand ? undefined : homeRunner(inventory, target),
   };
 }

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { findSlips } from '../verdict/find-slips.ts';
 import { readInventory } from '../verdict/inventory.ts';
 import { addExamples, print, projectOf, warn } from './context.ts';
-import { addTargetOptions, ledgersOf, type TargetFlags } from './revision.ts';
+import { addTargetOptions, type TargetFlags, targetsOf } from './revision.ts';
 
 export function define(command: Command): void {
   addTargetOptions(command)
@@ -10,11 +10,11 @@ export function define(command: Command): void {
     .option('-v, --verbose', "put each one's tip before its name")
     .action(async (flags: TargetFlags & { verbose?: boolean }) => {
       const inventory = await readInventory(await projectOf(command));
-      const ledgers = ledgersOf(inventory, flags);
+      const targets = targetsOf(inventory, flags);
       for (const slip of await findSlips(inventory.project, inventory.sources)) warn(slip);
-      const isOneModule = new Set(ledgers.map((ledger) => ledger.source)).size === 1;
-      const lines = ledgers
-        .filter((ledger, at) => ledgers[at - 1]?.source !== ledger.source)
+      const isOneModule = new Set(targets.map((target) => target.source)).size === 1;
+      const lines = targets
+        .filter((target, at) => targets[at - 1]?.source !== target.source)
         .flatMap(({ source, store }) =>
           source.refs
             .filter((ref) => !store.isIgnored(ref.tip))

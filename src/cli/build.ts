@@ -4,18 +4,18 @@ import { targetLabel } from '../config/targets.ts';
 import { canBeBuilt } from '../cycle/requested.ts';
 import { CannotRun } from '../host/errors.ts';
 import type { Inventory } from '../verdict/inventory.ts';
-import type { Point } from '../verdict/standing.ts';
+import type { Point } from '../verdict/point.ts';
 import { addExamples, EXIT, print, projectOf, warn } from './context.ts';
 import { driveCycle } from './drive-cycle.ts';
 import type { RunFlags } from './one-cycle.ts';
-import { addTargetOptions, ledgersOf, pointsAt, type TargetFlags } from './revision.ts';
+import { addTargetOptions, pointsAt, type TargetFlags, targetsOf } from './revision.ts';
 
 export function define(command: Command): void {
   addTargetOptions(command)
     .description('build one commit now, and record its result')
     .argument('<rev>', 'a branch, tag or commit')
     .action(async (revision: string, flags: TargetFlags) => {
-      const choose = (inventory: Inventory) => pointsAt(ledgersOf(inventory, flags), revision);
+      const choose = (inventory: Inventory) => pointsAt(targetsOf(inventory, flags), revision);
       await buildPoints(await projectOf(command), choose, { fetch: false });
     });
   addExamples(command, 'build main~3');
@@ -39,8 +39,9 @@ export async function buildPoints(
       'a cycle is running; wait for it, end it with ./stop, or use "firstbad rebuild"',
     );
   }
-  const results = points.map(({ ledger, id }) => ledger.store.get(id));
-  points.forEach(({ ledger: { store, target }, commit }, at) => {
+  const results = points.map(({ target, id }) => target.store.get(id));
+  points.forEach(({ target, commit }, at) => {
+    const { store } = target;
     const result = results[at];
     const name = `${commit.slice(0, 7)} ${targetLabel(target)}`.trim();
     const last = result?.attempts.at(-1);

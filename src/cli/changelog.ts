@@ -10,7 +10,7 @@ import { sendMail } from '../notify/mail.ts';
 import { buildStatus } from '../status/build-status.ts';
 import type { Source } from '../verdict/source.ts';
 import { addExamples, print, projectOf } from './context.ts';
-import { readStandings } from './read-status.ts';
+import { readJudgedRefs } from './read-status.ts';
 import { commitIn } from './revision.ts';
 
 /** Epoch seconds and commit ids, which would read as durations too. But `365d` is one. */
@@ -27,9 +27,9 @@ export function define(command: Command): void {
       if (flags.mail && !mail?.to.length) {
         throw new CannotRun('--mail: nobody to send it to; set mail.to in firstbad.yaml');
       }
-      const { inventory, standings, activity } = await readStandings(project);
+      const { inventory, judgedRefs, activity } = await readJudgedRefs(project);
       const since = await parseSince(flags.since, inventory.sources);
-      const status = await buildStatus(inventory, standings, activity);
+      const status = await buildStatus(inventory, judgedRefs, activity);
       const changelog = await readChangelog(inventory, status, since);
       if (flags.mail && mail) await send(changelog, mail);
       else print(changelogText(changelog));

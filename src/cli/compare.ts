@@ -3,16 +3,16 @@ import { compareBuilds, type Pair } from '../ask/compare.ts';
 import { BadValue } from '../host/errors.ts';
 import { mainAttempt } from '../results/attempt.ts';
 import { commitOf } from '../results/layout.ts';
-import { type Ledger, readInventory } from '../verdict/inventory.ts';
-import type { Point } from '../verdict/standing.ts';
+import { type OpenTarget, readInventory } from '../verdict/inventory.ts';
+import type { Point } from '../verdict/point.ts';
 import { addExamples, print, projectOf } from './context.ts';
 import {
   addTargetOptions,
   asBuilt,
-  ledgersOf,
   pointsAt,
   requireOneModule,
   type TargetFlags,
+  targetsOf,
 } from './revision.ts';
 
 export function define(command: Command): void {
@@ -22,10 +22,10 @@ export function define(command: Command): void {
     .argument('<b>', 'the later')
     .action(async (a: string, b: string, flags: TargetFlags) => {
       const inventory = await readInventory(await projectOf(command));
-      const ledgers = ledgersOf(inventory, flags);
-      const [earlier, later] = [await buildsAt(ledgers, a), await buildsAt(ledgers, b)];
+      const targets = targetsOf(inventory, flags);
+      const [earlier, later] = [await buildsAt(targets, a), await buildsAt(targets, b)];
       const [first, ...rest] = earlier.flatMap((from) =>
-        later.filter((to) => to.ledger === from.ledger).map((to): Pair => [from, to]),
+        later.filter((to) => to.target === from.target).map((to): Pair => [from, to]),
       );
       if (!first) throw new BadValue(`"${a}" and "${b}" are in different modules; name two of one`);
       requireOneModule([first[0], ...rest.map(([from]) => from)], a);
@@ -35,11 +35,11 @@ export function define(command: Command): void {
 }
 
 /** A result's id tells apart the builds of one commit against different dependencies. */
-async function buildsAt(ledgers: Ledger[], name: string): Promise<Point[]> {
-  const exact = ledgers.flatMap((ledger) => {
-    const result = name === commitOf(name) ? undefined : ledger.store.get(name);
+async function buildsAt(targets: OpenTarget[], name: string): Promise<Point[]> {
+  const exact = targets.flatMap((target) => {
+    const result = name === commitOf(name) ? undefined : target.store.get(name);
     const pins = result && mainAttempt(result).record?.dependencies;
-    return pins ? [{ ledger, commit: result.commit, id: name, pins }] : [];
+    return pins ? [{ target, commit: result.commit, id: name, pins }] : [];
   });
-  return exact.length > 0 ? exact : (await pointsAt(ledgers, name)).map(asBuilt);
+  return exact.length > 0 ? exact : (await pointsAt(targets, name)).map(asBuilt);
 }

@@ -36,9 +36,9 @@ function wholeState() {
     troubles: project && readTroubles(project.home),
     building: progress?.building,
     buildsLeft: progress?.buildsLeft,
-    refs: progress?.standings.map(({ ref, tip, state, found, wants, blockedBy }) => ({
+    refs: progress?.judgedRefs.map(({ ref, tip, state, found, wants, blockedBy }) => ({
       name: ref.name,
-      target: tip.ledger.target.key,
+      target: tip.target.key,
       tip: tip.commit,
       state,
       blockedBy,

@@ -5,10 +5,10 @@ import { findLastGood } from '../verdict/last-good.ts';
 import { addExamples, print, projectOf } from './context.ts';
 import {
   addTargetOptions,
-  ledgersOf,
   pointsAt,
   requireOneModule,
   type TargetFlags,
+  targetsOf,
 } from './revision.ts';
 
 export function define(command: Command): void {
@@ -17,12 +17,12 @@ export function define(command: Command): void {
     .argument('<ref>', 'a branch, a tag or a commit')
     .action(async (revision: string, flags: TargetFlags) => {
       const inventory = await readInventory(await projectOf(command));
-      const points = await pointsAt(ledgersOf(inventory, flags), revision);
+      const points = await pointsAt(targetsOf(inventory, flags), revision);
       requireOneModule(points, revision);
-      const ledgers = points.map((point) => point.ledger);
-      const good = points[0] && (await findLastGood(ledgers, points[0].commit));
+      const targets = points.map((point) => point.target);
+      const good = points[0] && (await findLastGood(targets, points[0].commit));
       if (good) return print(good);
-      const where = ledgers.length > 1 ? ' in every variant' : '';
+      const where = targets.length > 1 ? ' in every variant' : '';
       throw new CannotRun(`no commit of ${revision} has passed${where}; see "firstbad status"`);
     });
   addExamples(command, 'last-good main', 'last-good main --module app --variant gcc');

@@ -10,10 +10,10 @@ import { addExamples, projectOf, terminal } from './context.ts';
 import {
   addTargetOptions,
   attemptOf,
-  ledgersOf,
   pointsAt,
   resultAt,
   type TargetFlags,
+  targetsOf,
 } from './revision.ts';
 
 interface LogFlags extends TargetFlags {
@@ -51,15 +51,15 @@ async function* forTerminal(path: string) {
 
 async function findLog(inventory: Inventory, revision: string, flags: LogFlags): Promise<string> {
   const { home } = inventory.project;
-  const ledgers = ledgersOf(inventory, flags);
-  const unbuilt = (await pointsAt(ledgers, revision)).filter(
-    ({ ledger, id }) => !ledger.store.get(id),
+  const targets = targetsOf(inventory, flags);
+  const unbuilt = (await pointsAt(targets, revision)).filter(
+    ({ target, id }) => !target.store.get(id),
   );
   const live = readActivity(home).building.find((build) =>
-    unbuilt.some(({ ledger, id }) => build.id === id && build.target === ledger.target.key),
+    unbuilt.some(({ target, id }) => build.id === id && build.target === target.key),
   );
   if (live && fs.existsSync(join(home.out, live.log))) return join(home.out, live.log);
-  const { point, result } = await resultAt(ledgers, revision);
-  const { store } = point.ledger;
+  const { point, result } = await resultAt(targets, revision);
+  const { store } = point.target;
   return store.pathOf(store.layout.log(result, attemptOf(result, flags.attempt)));
 }

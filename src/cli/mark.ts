@@ -3,10 +3,10 @@ import { ROOT_LAYOUT } from '../results/layout.ts';
 import { addMark, type MarkKind, removeMark } from '../results/marks.ts';
 import { restoreSetAside } from '../results/write-result.ts';
 import { readInventory } from '../verdict/inventory.ts';
-import type { Point } from '../verdict/standing.ts';
+import type { Point } from '../verdict/point.ts';
 import { addExamples, print, projectOf } from './context.ts';
 import { refreshSite } from './drive-cycle.ts';
-import { ledgersOf, pointsAt, requireOneModule, type TargetFlags } from './revision.ts';
+import { pointsAt, requireOneModule, type TargetFlags, targetsOf } from './revision.ts';
 
 const PARTICIPLES = { skip: 'skipped', ignore: 'ignored' };
 
@@ -18,7 +18,7 @@ export function defineMark(command: Command, kind: MarkKind): void {
     .option('--module <name>', 'the module that has the revision')
     .action(async (revision: string, flags: TargetFlags & { undo?: boolean }) => {
       const project = await projectOf(command);
-      const points = await pointsAt(ledgersOf(await readInventory(project), flags), revision);
+      const points = await pointsAt(targetsOf(await readInventory(project), flags), revision);
       requireOneModule(points, revision);
       const { commit } = points[0] as Point;
       if (!flags.undo) addMark(project.home, ROOT_LAYOUT, kind, commit);
@@ -32,10 +32,10 @@ export function defineMark(command: Command, kind: MarkKind): void {
 async function undo(points: Point[], kind: MarkKind): Promise<boolean> {
   // Results first: once the mark is gone, a cycle would forget what has no result file.
   if (kind === 'skip')
-    for (const { ledger, commit } of points) restoreSetAside(ledger.store, commit);
+    for (const { target, commit } of points) restoreSetAside(target.store, commit);
   let found = false;
   for (const {
-    ledger: { store, source },
+    target: { store, source },
     commit,
   } of points) {
     for (const layout of [ROOT_LAYOUT, store.layout]) {

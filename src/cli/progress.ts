@@ -63,7 +63,7 @@ export class ProgressDisplay {
     const word = terminal().colour ? `\x1b[${COLOURS[outcome]}m${outcome}\x1b[0m` : outcome;
     const facts = [formatDuration(endedAt - startedAt), ...(summary === 'ok' ? [] : [summary])];
     this.clear();
-    const name = nameOf({ ...choice, target: choice.ledger.target.key });
+    const name = nameOf({ ...choice, target: choice.target.key });
     const pins = Object.entries(choice.pins).map(([module, id]) => `${module} ${id.slice(0, 7)}`);
     print(
       `${word} ${choice.retest ? 'retest of ' : ''}${name}${pins.length > 0 ? ` against ${pins.join(', ')}` : ''}: ${facts.join(', ')}`,

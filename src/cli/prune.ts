@@ -7,7 +7,7 @@ import { pruneResult } from '../results/prune.ts';
 import { chooseToPrune } from '../verdict/retention.ts';
 import { addExamples, print, projectOf } from './context.ts';
 import { refreshSite } from './drive-cycle.ts';
-import { readStandings } from './read-status.ts';
+import { readJudgedRefs } from './read-status.ts';
 
 interface PruneFlags {
   dryRun?: boolean;
@@ -47,8 +47,8 @@ async function prune({ dryRun, maxAge, maxSize }: PruneFlags, command: Command):
   if (!dryRun && !lock)
     throw new CannotRun('a cycle is running; prune when it has ended, or set retention');
   try {
-    const { inventory, standings } = await readStandings(project);
-    const { chosen, left } = await chooseToPrune(inventory, standings, retention);
+    const { inventory, judgedRefs } = await readJudgedRefs(project);
+    const { chosen, left } = await chooseToPrune(inventory, judgedRefs, retention);
     for (const one of chosen) {
       if (dryRun) print(`${one.store.layout.log(one.result)}  ${formatSize(one.bytes)}`);
       else pruneResult(one);

@@ -5,11 +5,11 @@ import type { Status } from '../status/status.ts';
 import { readInventory } from '../verdict/inventory.ts';
 
 /** How every ref stands in the home as it is, without fetching or writing to out/. */
-export async function readStandings(project: Project) {
-  const { surveyBeside } = await import('../status/derive-status.ts');
+export async function readJudgedRefs(project: Project) {
+  const { judgeBeside } = await import('../status/derive-status.ts');
   const inventory = await readInventory(project);
   const activity = readActivity(project.home);
-  return { inventory, activity, standings: await surveyBeside(inventory, activity) };
+  return { inventory, activity, judgedRefs: await judgeBeside(inventory, activity) };
 }
 
 export async function readStatus(project: Project): Promise<Status> {

@@ -3,10 +3,10 @@ import { targetLabel } from '../config/targets.ts';
 import { canBeBuilt } from '../cycle/requested.ts';
 import { CannotRun } from '../host/errors.ts';
 import { requestRebuild } from '../results/requests.ts';
-import { keyOf } from '../verdict/standing.ts';
+import { keyOf } from '../verdict/point.ts';
 import { addExamples, EXIT, print, projectOf } from './context.ts';
-import { readStandings } from './read-status.ts';
-import { addTargetOptions, ledgersOf, pointsAt, type TargetFlags } from './revision.ts';
+import { readJudgedRefs } from './read-status.ts';
+import { addTargetOptions, pointsAt, type TargetFlags, targetsOf } from './revision.ts';
 
 export function define(command: Command): void {
   addTargetOptions(command)
@@ -29,22 +29,22 @@ async function rebuild(
     command.error('error: give either a revision or --failed', { exitCode: EXIT.usage });
   }
   const project = await projectOf(command);
-  const { inventory, standings } = await readStandings(project);
-  const ledgers = ledgersOf(inventory, flags);
-  const failing = standings.filter(
-    ({ state, tip }) => state === 'fail' && ledgers.includes(tip.ledger),
+  const { inventory, judgedRefs } = await readJudgedRefs(project);
+  const targets = targetsOf(inventory, flags);
+  const failing = judgedRefs.filter(
+    ({ state, tip }) => state === 'fail' && targets.includes(tip.target),
   );
   const points =
-    revision === undefined ? failing.map((one) => one.tip) : await pointsAt(ledgers, revision);
+    revision === undefined ? failing.map((one) => one.tip) : await pointsAt(targets, revision);
   if (points.length === 0) print('No tip fails.');
   for (const point of new Map(points.map((one) => [keyOf(one), one])).values()) {
-    const name = `${point.commit.slice(0, 7)} ${targetLabel(point.ledger.target)}`.trim();
+    const name = `${point.commit.slice(0, 7)} ${targetLabel(point.target)}`.trim();
     if (!(await canBeBuilt(point))) {
       throw new CannotRun(
         `${name} is ignored or skipped (see --undo of those commands), or a dependency fails`,
       );
     }
-    requestRebuild(project.home, point.ledger.target.key, point.id);
+    requestRebuild(project.home, point.target.key, point.id);
     print(`${name} will be built again by the running cycle, or by the next.`);
   }
 }

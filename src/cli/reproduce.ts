@@ -10,7 +10,7 @@ import { readBuildFiles } from '../results/read-files.ts';
 import { observe } from '../verdict/failures-at.ts';
 import { readInventory } from '../verdict/inventory.ts';
 import { addExamples, EXIT, print, projectOf } from './context.ts';
-import { addTargetOptions, attemptOf, ledgersOf, resultAt, type TargetFlags } from './revision.ts';
+import { addTargetOptions, attemptOf, resultAt, type TargetFlags, targetsOf } from './revision.ts';
 import { stopSignal } from './signals.ts';
 
 interface ReproduceFlags extends TargetFlags {
@@ -33,7 +33,7 @@ export function define(command: Command): void {
 
 async function run(revision: string, flags: ReproduceFlags, command: Command): Promise<void> {
   const inventory = await readInventory(await projectOf(command));
-  const { point, result } = await resultAt(ledgersOf(inventory, flags), revision);
+  const { point, result } = await resultAt(targetsOf(inventory, flags), revision);
   const attempt = attemptOf(result, flags.attempt);
   const { record } = attempt;
   if (!record)

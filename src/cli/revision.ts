@@ -7,10 +7,10 @@ import { BadValue, CannotRun } from '../host/errors.ts';
 import { shellQuote } from '../host/shell-quote.ts';
 import { type Attempt, mainAttempt, type Result } from '../results/attempt.ts';
 import { isResultId } from '../results/layout.ts';
-import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import type { Inventory, OpenTarget } from '../verdict/inventory.ts';
+import { trackedPins } from '../verdict/judge-refs.ts';
+import { type Point, pointAt, pointOfResult } from '../verdict/point.ts';
 import type { Source } from '../verdict/source.ts';
-import { type Point, pointAt, pointOfResult } from '../verdict/standing.ts';
-import { trackedPins } from '../verdict/survey.ts';
 
 export interface TargetFlags {
   module?: string;
@@ -24,11 +24,11 @@ export function addTargetOptions(command: Command): Command {
 }
 
 /** Never empty. */
-export function ledgersOf({ ledgers }: Inventory, { module, variant }: TargetFlags): Ledger[] {
-  if (ledgers.length === 0)
+export function targetsOf({ targets }: Inventory, { module, variant }: TargetFlags): OpenTarget[] {
+  if (targets.length === 0)
     throw new CannotRun('no module is cloned yet; "firstbad run" does that');
-  const modules = ledgers.map((one) => one.target.module.name);
-  const variants = ledgers.map((one) => one.target.variant);
+  const modules = targets.map((one) => one.module.name);
+  const variants = targets.map((one) => one.variant);
   for (const [flag, name, known] of [
     ['--module', module, modules],
     ['--variant', variant, variants],
@@ -36,31 +36,31 @@ export function ledgersOf({ ledgers }: Inventory, { module, variant }: TargetFla
     if (name === undefined || known.includes(name)) continue;
     throw new BadValue(`${flag}: there is no "${name}"; ${suggest(name, [...new Set(known)])}`);
   }
-  return ledgers.filter(
+  return targets.filter(
     (_, at) =>
       (module ?? modules[at]) === modules[at] && (variant ?? variants[at]) === variants[at],
   );
 }
 
 /** The only module, or the chosen one, in its first variant unless another is chosen. */
-export function oneLedger(inventory: Inventory, flags: TargetFlags): Ledger {
-  const ledgers = ledgersOf(inventory, flags);
-  const modules = [...new Set(ledgers.map((one) => one.target.module.name))];
-  if (modules.length === 1) return ledgers[0] as Ledger;
+export function oneTarget(inventory: Inventory, flags: TargetFlags): OpenTarget {
+  const targets = targetsOf(inventory, flags);
+  const modules = [...new Set(targets.map((one) => one.module.name))];
+  if (modules.length === 1) return targets[0] as OpenTarget;
   throw new BadValue(`there are several modules (${modules.join(', ')}); choose one with --module`);
 }
 
 /** Its tip. */
-export function defaultBranchOf({ source }: Ledger): string {
+export function defaultBranchOf({ source }: OpenTarget): string {
   if (source.tracked) return source.tracked.tip;
   throw new CannotRun('the clone has no default branch; name a revision');
 }
 
 /** The ref of that name in each of the targets that have one. Never empty. */
-export function refsNamed(ledgers: Ledger[], name: string): { ledger: Ledger; ref: Ref }[] {
-  const found = ledgers.flatMap((ledger) => {
-    const ref = findRef(ledger.source.refs, name) ?? findRef(ledger.source.allRefs, name);
-    return ref ? [{ ledger, ref }] : [];
+export function refsNamed(targets: OpenTarget[], name: string): { target: OpenTarget; ref: Ref }[] {
+  const found = targets.flatMap((target) => {
+    const ref = findRef(target.source.refs, name) ?? findRef(target.source.allRefs, name);
+    return ref ? [{ target, ref }] : [];
   });
   if (found.length > 0) return found;
   throw new BadValue(`no branch or tag is named "${name}"; "firstbad branches" lists them`);
@@ -74,11 +74,11 @@ export async function commitIn(source: Source, revision: string): Promise<string
 }
 
 /** The revision in each of the targets that have it, against today's dependencies. Never empty. */
-export async function pointsAt(ledgers: Ledger[], revision: string): Promise<Point[]> {
+export async function pointsAt(targets: OpenTarget[], revision: string): Promise<Point[]> {
   const points: Point[] = [];
-  for (const ledger of ledgers) {
-    const commit = await commitIn(ledger.source, revision);
-    if (commit) points.push(pointAt(ledger, commit, trackedPins(ledger)));
+  for (const target of targets) {
+    const commit = await commitIn(target.source, revision);
+    if (commit) points.push(pointAt(target, commit, trackedPins(target)));
   }
   if (points.length > 0) return points;
   throw new BadValue(
@@ -88,15 +88,15 @@ export async function pointsAt(ledgers: Ledger[], revision: string): Promise<Poi
 
 /** As it was last built, if it has no result against today's dependencies. */
 export function asBuilt(point: Point): Point {
-  const { ledger, commit } = point;
-  const { store } = ledger;
+  const { target, commit } = point;
+  const { store } = target;
   const [latest] = store.idsOf(commit).sort((a, b) => store.timeOf(b) - store.timeOf(a));
-  return store.get(point.id) || !latest ? point : pointOfResult(ledger, latest);
+  return store.get(point.id) || !latest ? point : pointOfResult(target, latest);
 }
 
 /** For commands that act on one commit: a name such as `main` may mean one in each module. */
 export function requireOneModule(points: Point[], revision: string): void {
-  const modules = [...new Set(points.map((point) => point.ledger.target.module.name))];
+  const modules = [...new Set(points.map((point) => point.target.module.name))];
   if (new Set(points.map((point) => point.commit)).size === 1) return;
   throw new BadValue(
     `"${revision}" is in several modules (${modules.join(', ')}); choose one with --module`,
@@ -104,24 +104,24 @@ export function requireOneModule(points: Point[], revision: string): void {
 }
 
 /** The revision in one module, and in its first variant unless another is chosen. */
-export async function onePointAt(ledgers: Ledger[], revision: string): Promise<Point> {
-  const points = await pointsAt(ledgers, revision);
+export async function onePointAt(targets: OpenTarget[], revision: string): Promise<Point> {
+  const points = await pointsAt(targets, revision);
   requireOneModule(points, revision);
   return points[0] as Point;
 }
 
 /** The same for a revision that has been built: in the first variant where it fails, if any. */
 export async function resultAt(
-  ledgers: Ledger[],
+  targets: OpenTarget[],
   revision: string,
 ): Promise<{ point: Point; result: Result }> {
   // A result's full id also says against which dependencies.
-  const exact = isResultId(revision) ? ledgers.filter((ledger) => ledger.store.get(revision)) : [];
-  const named = exact.map((ledger) => pointOfResult(ledger, revision));
-  const points = named.length > 0 ? named : (await pointsAt(ledgers, revision)).map(asBuilt);
+  const exact = isResultId(revision) ? targets.filter((target) => target.store.get(revision)) : [];
+  const named = exact.map((target) => pointOfResult(target, revision));
+  const points = named.length > 0 ? named : (await pointsAt(targets, revision)).map(asBuilt);
   requireOneModule(points, revision);
   const built = points.flatMap((point) => {
-    const result = point.ledger.store.get(point.id);
+    const result = point.target.store.get(point.id);
     return result ? [{ point, result }] : [];
   });
   const chosen = built.find(({ result }) => result.state === 'fail') ?? built[0];

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { readableText } from '../logs/readable-text.ts';
 import { readInventory } from '../verdict/inventory.ts';
-import { ownCommits } from '../verdict/standing.ts';
+import { ownCommits } from '../verdict/point.ts';
 import { addExamples, print, projectOf } from './context.ts';
-import { addTargetOptions, ledgersOf, onePointAt, type TargetFlags } from './revision.ts';
+import { addTargetOptions, onePointAt, type TargetFlags, targetsOf } from './revision.ts';
 
 export function define(command: Command): void {
   addTargetOptions(command)
@@ -11,10 +11,10 @@ export function define(command: Command): void {
     .argument('<ref>', 'a branch, tag or commit')
     .action(async (name: string, flags: TargetFlags) => {
       const tip = await onePointAt(
-        ledgersOf(await readInventory(await projectOf(command)), flags),
+        targetsOf(await readInventory(await projectOf(command)), flags),
         name,
       );
-      const { store, source } = tip.ledger;
+      const { store, source } = tip.target;
       const lines: string[] = [];
       for (const { id, email, subject } of await source.history.settle(() =>
         source.history.line(tip.commit),

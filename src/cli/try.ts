@@ -13,15 +13,15 @@ import { formatDuration } from '../config/quantities.ts';
 import { resolveCommits } from '../git/resolve.ts';
 import { BadValue, CannotRun } from '../host/errors.ts';
 import { readableText } from '../logs/readable-text.ts';
-import { type Inventory, type Ledger, readInventory } from '../verdict/inventory.ts';
-import { pointAt } from '../verdict/standing.ts';
-import { trackedPins } from '../verdict/survey.ts';
+import { type Inventory, type OpenTarget, readInventory } from '../verdict/inventory.ts';
+import { trackedPins } from '../verdict/judge-refs.ts';
+import { pointAt } from '../verdict/point.ts';
 import { addExamples, EXIT, print, projectOf } from './context.ts';
 import {
   addTargetOptions,
   commitIn,
   defaultBranchOf,
-  oneLedger,
+  oneTarget,
   type TargetFlags,
 } from './revision.ts';
 import { stopSignal } from './signals.ts';
@@ -51,25 +51,25 @@ export function define(command: Command): void {
 
 async function run(inventory: Inventory, base: string | undefined, typed: Edit[], flags: TryFlags) {
   const signal = stopSignal();
-  const ledger = oneLedger(inventory, flags);
-  requireScript(ledger.target, ledger.recipe);
+  const target = oneTarget(inventory, flags);
+  requireScript(target, target.recipe);
   const from = flags.from === undefined ? undefined : await cloneAt(flags.from, signal);
-  const resolve = (revision: string) => commitOf(revision, ledger, from);
+  const resolve = (revision: string) => commitOf(revision, target, from);
   const edits: Edit[] = [];
   for (const { kind, commit } of typed) edits.push({ kind, commit: await resolve(commit) });
-  const start = await resolve(base ?? (from ? 'HEAD' : defaultBranchOf(ledger)));
+  const start = await resolve(base ?? (from ? 'HEAD' : defaultBranchOf(target)));
   const words = edits.map(
     ({ kind, commit }) => `${commit.slice(0, 7)} ${kind === 'pick' ? 'picked' : 'reverted'}`,
   );
 
-  const cache = openCache(from?.folder ?? ledger.source.clone.folder);
+  const cache = openCache(from?.folder ?? target.source.clone.folder);
   await withWorkspace(cache, async (folder) => {
     const work = from && (await snapshotWork(from, join(folder, '.work')));
     if (work && !work.isClean) edits.unshift({ kind: 'pick', commit: work.commit });
     if (work) words.unshift(`${work.isClean ? 'no' : 'the'} uncommitted work in ${flags.from}`);
     print(`Building ${start.slice(0, 7)}${words.length > 0 ? ` with ${words.join(', ')}` : ''}.`);
     const scratch = new ScratchHome(inventory, folder, work ? [work.objects] : []).shareCache();
-    const point = pointAt(ledger, start, trackedPins(ledger));
+    const point = pointAt(target, start, trackedPins(target));
     const options = { signal, edits: edits.length > 0 ? edits : undefined };
     report(await buildPoint(scratch, point, options), cache);
   });
@@ -82,7 +82,7 @@ async function cloneAt(folder: string, signal: AbortSignal): Promise<UserClone> 
 }
 
 /** A name means what it does in the home, if anything; but HEAD is the user's. */
-async function commitOf(revision: string, { source }: Ledger, from: UserClone | undefined) {
+async function commitOf(revision: string, { source }: OpenTarget, from: UserClone | undefined) {
   const inHome = from && /^(HEAD|@)/.test(revision) ? undefined : await commitIn(source, revision);
   const commit = inHome ?? (from && (await resolveCommits(from, [revision])).get(revision));
   if (commit) return commit;

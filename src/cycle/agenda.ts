@@ -1,4 +1,6 @@
-import { keyOf, type Point, type Standing, type Want } from '../verdict/standing.ts';
+import type { Want } from '../verdict/found.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
+import { keyOf, type Point } from '../verdict/point.ts';
 import { type Choice, chooseBuilds } from './choose.ts';
 import type { Refresher } from './refresher.ts';
 
@@ -6,7 +8,7 @@ import type { Refresher } from './refresher.ts';
 export interface Agenda {
   /** False if it leaves out builds that are due. */
   isWhole: boolean;
-  choose(standings: readonly Standing[]): Choice[];
+  choose(judgedRefs: readonly JudgedRef[]): Choice[];
   done(choice: Choice): void;
 }
 
@@ -16,7 +18,7 @@ const without = (wants: Want[], done: Choice) => wants.filter((one) => keyOf(one
 export function allThatIsDue(refresher: Refresher): Agenda {
   return {
     isWhole: true,
-    choose: (standings) => chooseBuilds(standings, refresher.requested),
+    choose: (judgedRefs) => chooseBuilds(judgedRefs, refresher.requested),
     done(choice) {
       refresher.requested = without(refresher.requested, choice);
     },

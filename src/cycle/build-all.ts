@@ -1,4 +1,4 @@
-import type { Surveyor } from '../verdict/survey.ts';
+import type { RefJudge } from '../verdict/judge-refs.ts';
 import type { Agenda } from './agenda.ts';
 import { type Choice, estimateBuildsLeft } from './choose.ts';
 import type { CycleOptions } from './cycle-options.ts';
@@ -12,17 +12,17 @@ const TICK_MS = 500;
 /** The parts of a working cycle. */
 export interface Cycle extends CycleOptions {
   refresher: Refresher;
-  surveyor: Surveyor;
+  judge: RefJudge;
   dispatcher: Dispatcher;
   reporter: Reporter;
 }
 
 /** Reads, chooses, builds, reports and records, until nothing is left. Gives what trouble held up. */
 export async function buildAll(cycle: Cycle, agenda: Agenda): Promise<Choice[]> {
-  const { refresher, surveyor, dispatcher, reporter, signal } = cycle;
+  const { refresher, judge, dispatcher, reporter, signal } = cycle;
   const { running } = dispatcher;
   for (;;) {
-    const { standings, choices } = await choose(cycle, agenda);
+    const { judgedRefs, choices } = await choose(cycle, agenda);
     await dispatcher.startWhatFits(choices);
     if (running.all.length === 0) {
       if (await refresher.refresh()) continue;
@@ -30,14 +30,14 @@ export async function buildAll(cycle: Cycle, agenda: Agenda): Promise<Choice[]> 
     }
 
     const building = running.all.map((run) => run.shown);
-    const buildsLeft = estimateBuildsLeft(choices, agenda.isWhole ? standings : []);
-    cycle.onProgress?.({ standings, building, buildsLeft });
-    await reporter.reportIfDue(() => surveyor.survey({ running: running.keys }), building);
+    const buildsLeft = estimateBuildsLeft(choices, agenda.isWhole ? judgedRefs : []);
+    cycle.onProgress?.({ judgedRefs, building, buildsLeft });
+    await reporter.reportIfDue(() => judge.judgeRefs({ running: running.keys }), building);
 
     for (const run of await running.waitForEnded(reporter.waitMs || TICK_MS, signal)) {
       // A build that ends as the cycle is stopped may have been ended by the same signal.
       signal.throwIfAborted();
-      const recorded = await dispatcher.takeUp(run, standings);
+      const recorded = await dispatcher.takeUp(run, judgedRefs);
       if (!recorded) continue;
       agenda.done(run.choice);
       cycle.onResult?.(run.choice, recorded);
@@ -47,12 +47,12 @@ export async function buildAll(cycle: Cycle, agenda: Agenda): Promise<Choice[]> 
 }
 
 /** With one probe for each search; and again with more, if slots would be left free. */
-async function choose({ surveyor, dispatcher, signal }: Cycle, agenda: Agenda) {
+async function choose({ judge, dispatcher, signal }: Cycle, agenda: Agenda) {
   const withSlots = async (slots: number) => {
-    const standings = await surveyor.survey({ running: dispatcher.running.keys, slots });
-    const choices = agenda.choose(standings);
-    dispatcher.cancelNeedless(choices, standings);
-    return { standings, choices };
+    const judgedRefs = await judge.judgeRefs({ running: dispatcher.running.keys, slots });
+    const choices = agenda.choose(judgedRefs);
+    dispatcher.cancelNeedless(choices, judgedRefs);
+    return { judgedRefs, choices };
   };
   const narrow = await withSlots(1);
   const slots = await dispatcher.slotsForEachSearch(narrow.choices);

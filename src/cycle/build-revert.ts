@@ -3,7 +3,7 @@ import { type Built, type Destination, type Job, OUTPUT } from '../build/job.ts'
 import { digest } from '../host/digest.ts';
 import { readBuildFiles } from '../results/read-files.ts';
 import { addRevert, type Revert } from '../results/reverts.ts';
-import type { Point } from '../verdict/standing.ts';
+import type { Point } from '../verdict/point.ts';
 import type { WantedRevert } from '../verdict/verify-reverts.ts';
 
 /** The tip's job, with the culprit taken back and nothing to publish. */
@@ -19,7 +19,7 @@ export function asRevert(job: Job, { culprit }: WantedRevert): Job {
 
 /** Gives a few words on how it ended. */
 export function recordRevert(
-  { ledger, id }: Point,
+  { target, id }: Point,
   { culprit, caused, ...facts }: WantedRevert,
   built: Built,
   { log, folder }: Destination,
@@ -34,7 +34,7 @@ export function recordRevert(
     else if (!seen.includes('unreached')) outcome = 'mends';
   }
   const made = { id, outcome, passes, setup: record.setup, ...facts };
-  addRevert(ledger.store, culprit, made, { log, patch: join(folder, OUTPUT.patch) });
+  addRevert(target.store, culprit, made, { log, patch: join(folder, OUTPUT.patch) });
   const what = outcome === 'mends' ? 'mends' : 'does not mend';
   return built.reason ?? `reverting ${culprit.slice(0, 7)} ${what} it`;
 }

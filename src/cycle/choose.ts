@@ -1,5 +1,7 @@
+import type { Want } from '../verdict/found.ts';
 import { missingDependencies, willNotInstall } from '../verdict/installed.ts';
-import { keyOf, type Standing, type Want } from '../verdict/standing.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
+import { keyOf } from '../verdict/point.ts';
 
 /** A build that is due, with the refs that wait for it. */
 export interface Choice extends Want {
@@ -24,16 +26,19 @@ enum Rank {
 }
 
 /** Every build that is due, running or not, once each and in the order of work. */
-export function chooseBuilds(standings: readonly Standing[], requested: readonly Want[]): Choice[] {
-  const ranked = standings
-    .filter((standing) => standing.wants.length > 0)
+export function chooseBuilds(
+  judgedRefs: readonly JudgedRef[],
+  requested: readonly Want[],
+): Choice[] {
+  const ranked = judgedRefs
+    .filter((judged) => judged.wants.length > 0)
     .sort(byUrgency)
-    .flatMap((standing) =>
-      standing.wants.map((want, place) => ({
+    .flatMap((judged) =>
+      judged.wants.map((want, place) => ({
         want,
         place,
-        rank: rankOf(standing, want, place),
-        refs: [standing.ref.name],
+        rank: rankOf(judged, want, place),
+        refs: [judged.ref.name],
       })),
     );
   const asked = requested.map((want) => ({ want, place: 0, rank: Rank.Requested, refs: [] }));
@@ -42,7 +47,7 @@ export function chooseBuilds(standings: readonly Standing[], requested: readonly
     (a, b) => a.rank - b.rank || a.place - b.place,
   )) {
     // Whatever a search wants, a stranger's code is built only on request.
-    if (want.purpose !== 'request' && want.ledger.source.barred.has(want.commit)) continue;
+    if (want.purpose !== 'request' && want.target.source.barred.has(want.commit)) continue;
     for (const step of firstSteps(want)) {
       const choice = choices.get(keyOf(step)) ?? { ...step, refs: [] };
       if (step === want) addWant(choice, want, refs);
@@ -62,7 +67,7 @@ function addWant(choice: Choice, { soughtIds = [], retest }: Want, refs: string[
   );
 }
 
-function rankOf({ ref, isFresh }: Standing, { purpose }: Want, place: number): Rank {
+function rankOf({ ref, isFresh }: JudgedRef, { purpose }: Want, place: number): Rank {
   if (purpose === 'tip')
     return ref.isDefault ? Rank.DefaultTip : isFresh ? Rank.FreshTip : Rank.OldTip;
   if (purpose === 'flake') return Rank.FlakeOrigin;
@@ -72,7 +77,7 @@ function rankOf({ ref, isFresh }: Standing, { purpose }: Want, place: number): R
 }
 
 /** The default branch, then branches before tags, then the newest. */
-function byUrgency({ ref: a }: Standing, { ref: b }: Standing): number {
+function byUrgency({ ref: a }: JudgedRef, { ref: b }: JudgedRef): number {
   return (
     Number(b.isDefault) - Number(a.isDefault) ||
     Number(a.kind === 'tag') - Number(b.kind === 'tag') ||
@@ -92,13 +97,13 @@ function firstSteps(want: Want): Want[] {
 
 export function estimateBuildsLeft(
   choices: readonly Choice[],
-  standings: readonly Standing[],
+  judgedRefs: readonly JudgedRef[],
 ): number {
   // Searches that have the same leading suspect share their builds.
   const searches = new Map<string, number>();
-  for (const { tip, found, byFailure, shifts } of standings) {
+  for (const { tip, found, byFailure, shifts } of judgedRefs) {
     for (const { verdict, buildsLeft } of found ? [found, ...byFailure, ...shifts] : shifts)
-      searches.set(`${tip.ledger.target.key} ${verdict.commits[0]}`, buildsLeft);
+      searches.set(`${tip.target.key} ${verdict.commits[0]}`, buildsLeft);
   }
   const others = choices.filter((choice) => choice.purpose !== 'probe').length;
   return [...searches.values()].reduce((sum, count) => sum + count, others);

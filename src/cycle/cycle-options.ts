@@ -1,7 +1,8 @@
 import type { RunningBuild } from '../status/activity.ts';
 import type { Status } from '../status/status.ts';
 import type { Inventory } from '../verdict/inventory.ts';
-import type { Point, Standing } from '../verdict/standing.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
+import type { Point } from '../verdict/point.ts';
 import type { Bell } from './bell.ts';
 import type { Choice } from './choose.ts';
 import type { ForgeLink } from './forge-link.ts';
@@ -10,7 +11,7 @@ import type { TroubleOptions } from './troubles.ts';
 
 /** Where a working cycle stands. */
 export interface Progress {
-  standings: Standing[];
+  judgedRefs: JudgedRef[];
   building: RunningBuild[];
   /** An estimate, the running builds included. */
   buildsLeft: number;

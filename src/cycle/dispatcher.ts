@@ -6,8 +6,9 @@ import { CannotRun, Trouble } from '../host/errors.ts';
 import { Sequence } from '../results/sequence.ts';
 import { ASKED_BUDGET } from '../search/asked-questions.ts';
 import type { Inventory } from '../verdict/inventory.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
+import { keyOf } from '../verdict/point.ts';
 import { testsOf } from '../verdict/read-retest.ts';
-import { keyOf, type Standing } from '../verdict/standing.ts';
 import { asRevert } from './build-revert.ts';
 import { BuildTroubles } from './build-troubles.ts';
 import type { Choice } from './choose.ts';
@@ -51,7 +52,7 @@ export class Dispatcher {
     const probes = open.filter((choice) => choice.purpose === 'probe');
     if (!probes[0]) return 1;
     this.#builder ??= await openBuilder(this.inventory.project);
-    const free = this.#builder.freeSlots(probes[0].ledger.target.workerLabel);
+    const free = this.#builder.freeSlots(probes[0].target.workerLabel);
     return 1 + Math.ceil(Math.max(0, free - open.length) / probes.length);
   }
 
@@ -60,24 +61,24 @@ export class Dispatcher {
     if (open.length === 0) return;
     this.#builder ??= await openBuilder(this.inventory.project);
     for (const choice of open) {
-      if (this.#builder.freeSlots(choice.ledger.target.workerLabel) <= 0) continue;
+      if (this.#builder.freeSlots(choice.target.workerLabel) <= 0) continue;
       this.running.start(this.#builder, choice, () => this.#jobFor(choice));
     }
   }
 
   /** Cancels the probes that can no longer matter, and the builds that the user has since ruled out. */
-  cancelNeedless(choices: readonly Choice[], standings: readonly Standing[]): void {
+  cancelNeedless(choices: readonly Choice[], judgedRefs: readonly JudgedRef[]): void {
     for (const { choice, cancel } of this.running.all) {
-      const { ledger, id, commit, purpose, refs } = choice;
-      if (choices.some((one) => one.id === id && one.ledger === ledger)) continue;
+      const { target, id, commit, purpose, refs } = choice;
+      if (choices.some((one) => one.id === id && one.target === target)) continue;
       // If a new tip fails the same way, its search will want this probe again.
-      const mayResume = standings.some(
+      const mayResume = judgedRefs.some(
         (one) =>
-          one.tip.ledger === ledger &&
+          one.tip.target === target &&
           refs.includes(one.ref.name) &&
           one.wants[0]?.purpose === 'tip',
       );
-      const isRuledOut = ledger.store.isIgnored(commit) || ledger.store.stateOf(id) === 'skip';
+      const isRuledOut = target.store.isIgnored(commit) || target.store.stateOf(id) === 'skip';
       if (!isRuledOut && (purpose !== 'probe' || mayResume)) continue;
       cancel.abort();
       this.#cancelled.add(keyOf(choice));
@@ -85,7 +86,7 @@ export class Dispatcher {
   }
 
   /** Undefined for a build that leaves no result: it was cancelled, or met trouble. */
-  async takeUp(run: Run, standings: readonly Standing[]): Promise<Recorded | undefined> {
+  async takeUp(run: Run, judgedRefs: readonly JudgedRef[]): Promise<Recorded | undefined> {
     const { choice, ending, destination, cancel } = run;
     try {
       if (!ending || cancel.signal.aborted) return undefined;
@@ -94,7 +95,7 @@ export class Dispatcher {
         this.#startedAfter.get(choice) ?? 0,
         this.#sequence.next(),
       ];
-      const recorded = recordBuild(choice, { ...ending.built, sequence }, destination, standings);
+      const recorded = recordBuild(choice, { ...ending.built, sequence }, destination, judgedRefs);
       this.#timesBuilt.set(keyOf(choice), (this.#timesBuilt.get(keyOf(choice)) ?? 0) + 1);
       this.builds++;
       this.#cancelled.clear();
@@ -124,25 +125,25 @@ export class Dispatcher {
 
   #jobFor(choice: Choice) {
     const { project } = this.inventory;
-    const { ledger, id, retest, alone } = choice;
+    const { target, id, retest, alone } = choice;
     const times = this.#timesBuilt.get(keyOf(choice)) ?? 0;
     if (times > (retest || alone ? ASKED_BUDGET : 0) + 2 * project.settings.budget + SPARE_BUILDS) {
       throw new Trouble(
         `${choice.commit} was built ${times} times to no end; does something remove its result?`,
       );
     }
-    keepScript(project.home, ledger.recipe);
+    keepScript(project.home, target.recipe);
     this.#startedAfter.set(choice, this.#sequence.now);
     const record = recordFor(project, choice, this.moment);
     const job = { ...jobFor(project, choice, record, this.hostTroubles.secrets), alone };
     if (choice.revert) return asRevert(job, choice.revert);
-    if (!retest || !ledger.recipe.retest) return job;
-    return asRetest(job, ledger.recipe.retest, testsOf(retest), ledger.store.retests.of(id).length);
+    if (!retest || !target.recipe.retest) return job;
+    return asRetest(job, target.recipe.retest, testsOf(retest), target.store.retests.of(id).length);
   }
 }
 
-function recordedBuilds({ ledgers }: Inventory, all: boolean) {
-  return ledgers.flatMap(({ store }) => [
+function recordedBuilds({ targets }: Inventory, all: boolean) {
+  return targets.flatMap(({ store }) => [
     ...store.latest(all ? Infinity : 1).flatMap(({ attempts }) => attempts),
     ...(all ? store.retests.ids().flatMap((id) => store.retests.of(id)) : []),
   ]);

@@ -5,9 +5,9 @@ import type { Settings } from '../config/schema.ts';
 import { digest } from '../host/digest.ts';
 import type { BuildRecord, RecordedRecipe } from '../results/build-record.ts';
 import { dependenciesOf, useInstalled } from '../verdict/installed.ts';
-import type { Ledger } from '../verdict/inventory.ts';
+import type { OpenTarget } from '../verdict/inventory.ts';
 import { tagsOf } from '../verdict/new-tags.ts';
-import type { Point } from '../verdict/standing.ts';
+import type { Point } from '../verdict/point.ts';
 
 let lastCounter = 0;
 
@@ -17,26 +17,26 @@ function nextCounter(): number {
   return lastCounter;
 }
 
-function recipeOf({ target, recipe }: Ledger): RecordedRecipe {
+function recipeOf({ module, recipe }: OpenTarget): RecordedRecipe {
   const { script, env, withheld, submodules } = recipe;
-  return { module: target.module.name, script, env, withheld: Object.keys(withheld), submodules };
+  return { module: module.name, script, env, withheld: Object.keys(withheld), submodules };
 }
 
 export function recordFor(
   { settings }: Project,
-  { ledger, commit, pins, id }: Point,
+  { target, commit, pins, id }: Point,
   moment = Date.now(),
 ): BuildRecord {
-  const { target, recipe, store } = ledger;
+  const { recipe, store } = target;
   return {
-    ...recipeOf(ledger),
+    ...recipeOf(target),
     variant: target.variant,
     commit,
-    tags: tagsOf(ledger.source, commit),
+    tags: tagsOf(target.source, commit),
     dependencies: pins,
-    dependencyRecipes: ledger.dependencies.map((one) => ({
+    dependencyRecipes: target.dependencies.map((one) => ({
       ...recipeOf(one),
-      against: one.target.module.dependencies,
+      against: one.module.dependencies,
     })),
     tests: target.module.tests,
     artifacts: target.module.artifacts,
@@ -56,7 +56,8 @@ export function jobFor(
   record: BuildRecord,
   secrets: string[],
 ): Job {
-  const { target, recipe, store, source } = point.ledger;
+  const { target } = point;
+  const { recipe, store, source } = target;
   const urls = source.remotes.map((remote) => remote.url);
   const lastAttempt = store.get(point.id)?.attempts.at(-1)?.endedAt;
   return {

@@ -9,8 +9,8 @@ import type { Ordered } from '../results/sequence.ts';
 import { addAttempt } from '../results/write-result.ts';
 import { endBadSpell } from '../verdict/bad-spell.ts';
 import { keepInstalled } from '../verdict/installed.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
 import { readRetest } from '../verdict/read-retest.ts';
-import type { Standing } from '../verdict/standing.ts';
 import { recordRevert } from './build-revert.ts';
 import type { Choice } from './choose.ts';
 
@@ -27,10 +27,10 @@ export function recordBuild(
   choice: Choice,
   built: Built & Ordered,
   destination: Destination,
-  standings: readonly Standing[],
+  judgedRefs: readonly JudgedRef[],
 ): Recorded {
-  const { ledger, id, purpose, soughtIds, retest } = choice;
-  const { store, target } = ledger;
+  const { target, id, purpose, soughtIds, retest } = choice;
+  const { store } = target;
   if (choice.revert)
     return { ...built, summary: recordRevert(choice, choice.revert, built, destination) };
   if (retest) {
@@ -48,7 +48,7 @@ export function recordBuild(
   if (built.outcome === 'pass' && fs.existsSync(installed)) keepInstalled(choice, installed);
   const refs = choice.refs.slice(0, REFS_KEPT);
   const result = addAttempt(store, id, { ...attempt, refs, purpose, soughtIds }, files);
-  endBadSpell(choice, result.attempts.at(-1) as Attempt, standings);
+  endBadSpell(choice, result.attempts.at(-1) as Attempt, judgedRefs);
   if (purpose === 'request') dropRequest(store.home, { target: target.key, id });
   return { ...built, summary: built.reason ?? summarise(attempt.analysis) };
 }

@@ -1,8 +1,8 @@
 import { requireScript } from '../build/recipe.ts';
 import { tidyResults } from '../results/tidy.ts';
+import type { Want } from '../verdict/found.ts';
 import { type Inventory, readRecipes, readResults } from '../verdict/inventory.ts';
 import { readRefs } from '../verdict/source.ts';
-import type { Want } from '../verdict/standing.ts';
 import type { CycleOptions } from './cycle-options.ts';
 import { type FetchContext, fetchSource } from './fetch-sources.ts';
 import { Pace } from './pace.ts';
@@ -47,12 +47,12 @@ export class Refresher {
     }
     return this.#pace.run(async () => {
       readRecipes(inventory);
-      for (const { target, recipe } of inventory.ledgers) requireScript(target, recipe);
+      for (const target of inventory.targets) requireScript(target, target.recipe);
       const inputs = digestInputs(inventory, await listResultFolders(inventory.project));
       if (inputs === this.inputs) return false;
       this.inputs = inputs;
       await readResults(inventory);
-      for (const { store } of inventory.ledgers) tidyResults(store);
+      for (const { store } of inventory.targets) tidyResults(store);
       this.requested = await readRequested(inventory);
       return true;
     });

@@ -9,7 +9,7 @@ import { buildStatus } from '../status/build-status.ts';
 import { keepStatus } from '../status/kept-status.ts';
 import type { Status } from '../status/status.ts';
 import type { Inventory } from '../verdict/inventory.ts';
-import type { Standing } from '../verdict/standing.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
 import { deliver } from './deliver.ts';
 import type { ForgeLink } from './forge-link.ts';
 import { Pace } from './pace.ts';
@@ -43,24 +43,27 @@ export class Reporter {
     return this.#pace.waitMs;
   }
 
-  async reportIfDue(survey: () => Promise<Standing[]>, building: RunningBuild[]): Promise<void> {
-    const { ledgers, sources } = this.inventory;
+  async reportIfDue(
+    judgeRefs: () => Promise<JudgedRef[]>,
+    building: RunningBuild[],
+  ): Promise<void> {
+    const { targets, sources } = this.inventory;
     if (this.#pace.waitMs > 0) return;
     const state = JSON.stringify([
-      ledgers.map((ledger) => ledger.store.changes.length),
+      targets.map((target) => target.store.changes.length),
       sources.map((source) => source.refs.map((ref) => ref.tip)),
       building.map((build) => build.log),
     ]);
     if (state === this.#shown && performance.now() - this.#shownAt < LIVE_EVERY_MS) return;
     this.#shown = state;
-    await this.#pace.run(async () => this.report(await survey(), building));
+    await this.#pace.run(async () => this.report(await judgeRefs(), building));
     this.#delivering ??= this.#deliver(true).finally(() => {
       this.#delivering = undefined;
     });
   }
 
   /** Undefined if the site could not be written, which is trouble. */
-  async report(standings: Standing[], building: RunningBuild[]): Promise<Status | undefined> {
+  async report(judgedRefs: JudgedRef[], building: RunningBuild[]): Promise<Status | undefined> {
     const { inventory, troubles } = this;
     const { project } = inventory;
     this.#shownAt = performance.now();
@@ -68,12 +71,12 @@ export class Reporter {
       // A page that can be read was written, so that trouble is over.
       const shown = troubles.list().filter((trouble) => trouble.subject !== 'site');
       const events = readRecentEvents(project.home);
-      return buildStatus(inventory, standings, { building, troubles: shown }, events);
+      return buildStatus(inventory, judgedRefs, { building, troubles: shown }, events);
     };
     try {
       writeBuilding(project.home, { cycle: this.#cycle, building });
       // The pages link there, so not only at the cycle's end.
-      if (building.length > 0) await offerLatest(inventory, standings);
+      if (building.length > 0) await offerLatest(inventory, judgedRefs);
       let status = await statusNow();
       if (await announce(project, status)) status = await statusNow();
       if (await this.#site.update(status, this.signal)) this.#siteChanged = true;

@@ -9,7 +9,7 @@ import { writeAtomically } from '../host/atomic-write.ts';
 import { removeTree } from '../host/remove-tree.ts';
 import { LIVE_FOLDER } from '../results/layout.ts';
 import type { RunningBuild } from '../status/activity.ts';
-import { keyOf } from '../verdict/standing.ts';
+import { keyOf } from '../verdict/point.ts';
 import type { Choice } from './choose.ts';
 
 export interface Run {
@@ -45,7 +45,7 @@ export class RunningBuilds {
   }
 
   start(builder: Builder, choice: Choice, makeJob: () => Job): void {
-    const { ledger, id, commit, purpose, refs } = choice;
+    const { target, id, commit, purpose, refs } = choice;
     const name = randomUUID();
     const log = posix.join(LIVE_FOLDER, `${name}.log`);
     const destination = { log: join(this.home.out, log), folder: join(this.home.scratch, name) };
@@ -61,7 +61,7 @@ export class RunningBuilds {
     };
     const run: Run = {
       choice,
-      shown: { target: ledger.target.key, id, commit, purpose, refs, startedAt: Date.now(), log },
+      shown: { target: target.key, id, commit, purpose, refs, startedAt: Date.now(), log },
       destination,
       cancel,
       done: build().then(

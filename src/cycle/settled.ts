@@ -41,14 +41,14 @@ async function digestNames(home: Home, folders: string[]): Promise<string> {
   return digest(listings.map((names) => names.join('/')));
 }
 
-export function digestInputs({ project, sources, ledgers }: Inventory, results: string): string {
+export function digestInputs({ project, sources, targets }: Inventory, results: string): string {
   return digest([
     // The bundler names this file by its content and by that of all it imports.
     import.meta.url,
     project.settings,
     usesForge(project),
     sources.map(({ remotes, refs }) => [remotes, refs]),
-    ledgers.map((ledger) => [ledger.recipe.setup, ledger.recipe.retest?.sha256]),
+    targets.map((target) => [target.recipe.setup, target.recipe.retest?.sha256]),
     results,
     readRequests(project.home),
   ]);

@@ -5,13 +5,13 @@ import { promote } from '../publish/promote.ts';
 import { pruneResult } from '../results/prune.ts';
 import { trimInstalled } from '../verdict/installed.ts';
 import type { Inventory } from '../verdict/inventory.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
 import { chooseToPrune } from '../verdict/retention.ts';
-import type { Standing } from '../verdict/standing.ts';
 import { digestOutputs, listSiteFolders, writeSettled } from './settled.ts';
 import type { Troubles } from './troubles.ts';
 
 interface Ending {
-  standings: Standing[];
+  judgedRefs: JudgedRef[];
   builds: number;
   signal: AbortSignal;
   /** The cycle built only what it was told to. */
@@ -22,16 +22,16 @@ interface Ending {
 export async function windUp(
   inventory: Inventory,
   troubles: Troubles,
-  { standings, builds, signal, isPartial }: Ending,
+  { judgedRefs, builds, signal, isPartial }: Ending,
 ) {
   const { retention } = inventory.project.settings;
   await troubles.attempt('prune', async () => {
     if (!retention || isPartial) return;
-    for (const one of (await chooseToPrune(inventory, standings, retention)).chosen)
+    for (const one of (await chooseToPrune(inventory, judgedRefs, retention)).chosen)
       pruneResult(one);
   });
   await troubles.attempt('packages', async () =>
-    offerIndexes(inventory, await offerLatest(inventory, standings), signal),
+    offerIndexes(inventory, await offerLatest(inventory, judgedRefs), signal),
   );
   if (isPartial) return;
   await promote(inventory, (subject, work) => troubles.attempt(subject, work));
@@ -44,7 +44,7 @@ export async function windUp(
 
 interface Outcome {
   inputs: string;
-  standings: Standing[];
+  judgedRefs: JudgedRef[];
   someTipFails: boolean;
 }
 
@@ -52,14 +52,14 @@ interface Outcome {
 export async function noteSettled(
   { project }: Inventory,
   troubles: Troubles,
-  { inputs, standings, someTipFails }: Outcome,
+  { inputs, judgedRefs, someTipFails }: Outcome,
 ) {
   // An idle cycle fetches and delivers too; every other retry needs a working one.
   const retries = troubles
     .list()
     .filter(({ subject }) => /^(promote|clean up|prune|packages)/.test(subject));
   const times = [
-    ...standings.flatMap((one) => one.dueAt ?? []),
+    ...judgedRefs.flatMap((one) => one.dueAt ?? []),
     ...retries.map((one) => one.retryAt),
   ];
   // Once a day in any case: logs age, and no mistake here can last longer.

@@ -1,5 +1,5 @@
 import type { Inventory } from '../verdict/inventory.ts';
-import { Surveyor } from '../verdict/survey.ts';
+import { RefJudge } from '../verdict/judge-refs.ts';
 import { allThatIsDue, just } from './agenda.ts';
 import { buildAll, type Cycle } from './build-all.ts';
 import type { CycleOptions, CycleSummary } from './cycle-options.ts';
@@ -16,30 +16,30 @@ export async function work(
   options: CycleOptions,
 ): Promise<CycleSummary> {
   const { signal } = options;
-  const surveyor = new Surveyor(inventory);
+  const judge = new RefJudge(inventory);
   const refresher = new Refresher(inventory, { ...options, project: inventory.project, troubles });
   const dispatcher = new Dispatcher(inventory, troubles, options.moment);
   const reporter = new Reporter(inventory, troubles, signal, options.forge);
-  const cycle = { ...options, surveyor, refresher, dispatcher, reporter };
+  const cycle = { ...options, judge, refresher, dispatcher, reporter };
 
   const { isWhole, undone } = await build(cycle, inventory).catch(async (error) => {
     // So that the page no longer says "building".
-    await surveyor.survey().then(
-      (standings) => reporter.report(standings, []),
+    await judge.judgeRefs().then(
+      (judgedRefs) => reporter.report(judgedRefs, []),
       () => {},
     );
     await reporter.finish();
     throw error;
   });
-  if (isWhole) dispatcher.troubles.keepOnly(inventory.ledgers, undone);
+  if (isWhole) dispatcher.troubles.keepOnly(inventory.targets, undone);
   const { builds } = dispatcher;
-  const standings = await surveyor.survey();
-  await windUp(inventory, troubles, { standings, builds, signal, isPartial: !isWhole });
-  const status = await reporter.report(standings, []);
-  const someTipFails = standings.some((standing) => standing.state === 'fail');
+  const judgedRefs = await judge.judgeRefs();
+  await windUp(inventory, troubles, { judgedRefs, builds, signal, isPartial: !isWhole });
+  const status = await reporter.report(judgedRefs, []);
+  const someTipFails = judgedRefs.some((judged) => judged.state === 'fail');
   const complete = undone.length === 0 && status !== undefined;
   if (complete && isWhole && !signal.aborted)
-    await noteSettled(inventory, troubles, { inputs: refresher.inputs, standings, someTipFails });
+    await noteSettled(inventory, troubles, { inputs: refresher.inputs, judgedRefs, someTipFails });
   await reporter.finish();
   return { builds, someTipFails, complete, status };
 }

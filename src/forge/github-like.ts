@@ -27,7 +27,7 @@ const review = v.object({
 const comment = v.object({ id: wholeNumber, body: v.nullish(v.string(), '') });
 
 export const WRITING = ['write', 'maintain', 'admin', 'owner'];
-/** A review that only comments leaves its writer's earlier word standing. */
+/** A review that only comments leaves its writer's earlier word in force. */
 const DECISIVE = ['APPROVED', 'CHANGES_REQUESTED', 'REQUEST_CHANGES', 'DISMISSED'];
 
 export function githubLike(

@@ -29,13 +29,13 @@ async function review(look: Look, blame: Blame): Promise<News[]> {
   if (!first) return [];
   const about = { incident: blame.incident, isOld: false };
   const news: News[] = [];
-  const standing = standingOf(blame, carriers);
-  if (standing && blame.failures.length === 0) {
-    blame.failures = standing.cause.failures.slice(0, FAILURES_TOLD).map(({ id }) => id);
+  const judged = judgeRef(blame, carriers);
+  if (judged && blame.failures.length === 0) {
+    blame.failures = judged.cause.failures.slice(0, FAILURES_TOLD).map(({ id }) => id);
   }
-  if (standing?.cause.verdict.kind === 'culprit' && blame.isUnsure) {
+  if (judged?.cause.verdict.kind === 'culprit' && blame.isUnsure) {
     blame.isUnsure = undefined;
-    const { ref, cause } = standing;
+    const { ref, cause } = judged;
     news.push({ ...about, kind: 'verdict', refs: [ref], cause, isForAuthorAlone: true });
   }
 
@@ -50,14 +50,14 @@ async function review(look: Look, blame: Blame): Promise<News[]> {
   if (open.length === 0) memory.blames = memory.blames.filter((one) => one !== blame);
   if (overturned.length === 0) return news;
 
-  const isWhole = open.length === 0 && !standing;
+  const isWhole = open.length === 0 && !judged;
   if (isWhole) forgetCause(look, blame.cause);
   const refs: News['refs'] = [first, ...rest];
   return [...news, { ...about, kind: 'withdrawn', refs, blame, overturned, isWhole }];
 }
 
 /** Where the blame still holds, at its surest. */
-function standingOf(blame: Blame, carriers: Carrier[]) {
+function judgeRef(blame: Blame, carriers: Carrier[]) {
   const all = carriers.flatMap(({ ref, causes }) =>
     causes
       .filter((cause) => namesCommits(cause.verdict) && keyOf(ref, cause) === blame.cause)

@@ -1,6 +1,14 @@
 // What each kind of event says.
+
 import * as say from '../status/sentences.ts';
 import type { Cause, RefStatus, ResultStatus, VerdictStatus } from '../status/status.ts';
+import { shiftWords } from '../status/word-shift.ts';
+import {
+  nextStep,
+  verdictDetail,
+  verdictHeadline,
+  verdictSentence,
+} from '../status/word-verdict.ts';
 import { namesCommits } from './causes.ts';
 import type { BuildEvent, PublicCommit } from './event.ts';
 import type { News } from './look.ts';
@@ -43,7 +51,7 @@ function wordBreak({ refs, known }: Of<'broke'>): Wording {
   const sentences = [`${failingAt(refs)}${result ? `: ${result.summary}` : ''}.`];
   const title = `Broken: ${failing(refs)}`;
   if (known) return { ...wordCause(known), title, sentences: [...sentences, ...reasonsOf(known)] };
-  if (verdict && !namesCommits(verdict)) sentences.push(say.verdictSentence(verdict));
+  if (verdict && !namesCommits(verdict)) sentences.push(verdictSentence(verdict));
   return { title, sentences, commits: [], verdict, causes, result };
 }
 
@@ -52,14 +60,14 @@ function wordVerdict({ refs, cause }: Of<'verdict' | 'environment'>): Wording {
   const whose = only?.author && !other ? ` (${only.author})` : '';
   return {
     ...wordCause(cause),
-    title: `${namesOf(refs)}: ${say.verdictHeadline(cause.verdict)}${whose}`,
+    title: `${namesOf(refs)}: ${verdictHeadline(cause.verdict)}${whose}`,
     sentences: [`${failingAt(refs)}.`, ...reasonsOf(cause)],
   };
 }
 
 function reasonsOf({ verdict }: Cause): string[] {
-  const headline = `${say.verdictHeadline(verdict)}.`;
-  return [headline, say.verdictDetail(verdict), say.nextStep(verdict)].filter(Boolean);
+  const headline = `${verdictHeadline(verdict)}.`;
+  return [headline, verdictDetail(verdict), nextStep(verdict)].filter(Boolean);
 }
 
 function wordCause(cause: Cause) {
@@ -71,7 +79,7 @@ function wordWithdrawal({ refs, blame, overturned, isWhole }: Of<'withdrawn'>): 
   const ids = say.listed(blame.commits.map(({ id }) => say.shortId(id)));
   const are = blame.commits.length > 1 ? 'are' : 'is';
   const what = overturned.length > 1 ? 'these failures' : 'this failure';
-  const instead = new Set(overturned.map(({ verdict }) => `${say.verdictHeadline(verdict)}.`));
+  const instead = new Set(overturned.map(({ verdict }) => `${verdictHeadline(verdict)}.`));
   return {
     title: `Withdrawn${isWhole ? '' : ' in part'}: the verdict on ${ids} for ${namesOf(refs)}`,
     sentences: [
@@ -99,10 +107,7 @@ function wordFix({ refs, stillFailing }: Of<'fixed'>): Wording {
 }
 
 function wordShift({ refs, shift: { verdict, ...shift } }: Of<'shift'>): Wording {
-  const { metric, before, after, unit } = shift;
-  const amount = (value: number) =>
-    [Number(value.toPrecision(10)), unit].filter((part) => part !== undefined).join(' ');
-  const moved = `${metric} ${after > before ? 'rose' : 'fell'} from ${amount(before)} to ${amount(after)}`;
+  const moved = shiftWords(shift);
   const [only, other] = verdict.commits;
   const place =
     only && !other

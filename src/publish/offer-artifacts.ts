@@ -10,28 +10,28 @@ import { latestFolder } from '../results/latest-layout.ts';
 import { SUMS_FILE } from '../results/layout.ts';
 import { namesIn } from '../results/list-results.ts';
 import type { Inventory } from '../verdict/inventory.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
 import { latestPasses } from '../verdict/latest-pass.ts';
-import type { Standing } from '../verdict/standing.ts';
 import { INDEX_KINDS } from './package-indexes.ts';
 
-type Passes = [Standing, Result][];
+type Passes = [JudgedRef, Result][];
 
 /** Gives each ref's latest passing artifacts their stable address, and returns whose they are. */
-export async function offerLatest(inventory: Inventory, standings: Standing[]): Promise<Passes> {
+export async function offerLatest(inventory: Inventory, judgedRefs: JudgedRef[]): Promise<Passes> {
   const { home } = inventory.project;
   // Most homes have no artifacts, and should not pay for them.
-  const ledgers = inventory.ledgers.filter(({ store: { layout } }) =>
+  const targets = inventory.targets.filter(({ store: { layout } }) =>
     [layout.artifacts(), latestFolder(layout)].some((folder) => namesIn(home, folder).length > 0),
   );
-  const relevant = standings.filter((standing) => ledgers.includes(standing.tip.ledger));
+  const relevant = judgedRefs.filter((judged) => targets.includes(judged.tip.target));
   const passes = [...(await latestPasses(inventory, relevant))].filter(
     ([, result]) => artifactsOf(result).length > 0,
   );
-  for (const ledger of ledgers) {
-    const own = passes.filter(([standing]) => standing.tip.ledger === ledger);
+  for (const target of targets) {
+    const own = passes.filter(([judged]) => judged.tip.target === target);
     updateLatest(
-      ledger.store,
-      new Map(own.map(([{ ref }, result]) => [latestFolder(ledger.store.layout, ref), result])),
+      target.store,
+      new Map(own.map(([{ ref }, result]) => [latestFolder(target.store.layout, ref), result])),
     );
   }
   return passes;
@@ -47,11 +47,10 @@ export async function offerIndexes(
   for (const variant of new Set(targets.map((target) => target.variant))) {
     const artifacts = passes
       .filter(
-        ([{ ref, tip }]) =>
-          ref === tip.ledger.source.tracked && tip.ledger.target.variant === variant,
+        ([{ ref, tip }]) => ref === tip.target.source.tracked && tip.target.variant === variant,
       )
       .flatMap(([{ tip }, result]) => {
-        const { store } = tip.ledger;
+        const { store } = tip.target;
         const folder = store.pathOf(store.layout.artifacts(result.id));
         return (mainAttempt(result).artifacts ?? []).map(({ path, sha256 }) => ({
           source: join(folder, path),

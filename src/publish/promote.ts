@@ -13,10 +13,10 @@ export async function promote(inventory: Inventory, attempt: Attempt): Promise<v
     const { module, tracked, clone, remotes } = source;
     const name = module.promote;
     if (!name || !tracked) continue;
-    const ledgers = inventory.ledgers.filter((one) => one.source === source);
+    const targets = inventory.targets.filter((one) => one.source === source);
     const subject = module.name === DEFAULT ? 'promote' : `promote ${module.name}`;
     await attempt(subject, async () => {
-      const good = await findLastGood(ledgers, tracked.tip);
+      const good = await findLastGood(targets, tracked.tip);
       if (good) await advanceRef(clone, { name, remote: remotes[0], timeoutMs }, good);
     });
   }

@@ -1,5 +1,5 @@
 // Drops logs and artifacts, and keeps all that a verdict rests on: the result file, with a line in
-// place of its log, and the record, which has each attempt's outcome, time and signature.
+// place of its log, and the record, which has each attempt's outcome, time and first failures.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../host/atomic-write.ts';

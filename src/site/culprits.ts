@@ -7,10 +7,11 @@ import { writeAtomically } from '../host/atomic-write.ts';
 import { readJson } from '../host/json-file.ts';
 import { commitOf } from '../results/layout.ts';
 import { namesOneCommit } from '../search/finding.ts';
-import { refLabel, shortId, verdictDetail } from '../status/sentences.ts';
+import { refLabel, shortId } from '../status/sentences.ts';
 import { buildPage } from '../status/site-layout.ts';
 import type { Break, Cause, RefStatus, Status } from '../status/status.ts';
-import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import { verdictDetail } from '../status/word-verdict.ts';
+import type { Inventory, OpenTarget } from '../verdict/inventory.ts';
 import { anchorOf, listFailures } from './pages/break-card.ts';
 
 const FORMAT = 1;
@@ -66,16 +67,16 @@ export class Culprits {
   }
 
   update(status: Status): void {
-    const ledgers = new Map(this.inventory.ledgers.map((one) => [one.target.key, one]));
+    const targets = new Map(this.inventory.targets.map((one) => [one.key, one]));
     const named = new Set<string>();
     for (const one of status.breaks.filter(({ verdict }) => namesOneCommit(verdict))) {
-      for (const [target, ledger] of ledgers) {
+      for (const [key, target] of targets) {
         const blame = blameOf(
-          ledger,
+          target,
           one,
-          one.refs.filter((ref) => ref.target === target),
+          one.refs.filter((ref) => ref.target === key),
         );
-        const page = blame && buildPage(ledger.store.layout, blame.id);
+        const page = blame && buildPage(target.store.layout, blame.id);
         if (!page || named.has(page)) continue;
         named.add(page);
         this.#blames.set(page, blame);
@@ -85,7 +86,7 @@ export class Culprits {
     let spare = this.#blames.size - named.size - REMEMBERED;
     for (const [page, blame] of this.#blames) {
       if (named.has(page)) continue;
-      const stands = spare-- <= 0 && review(blame, ledgers.get(blame.target), refs);
+      const stands = spare-- <= 0 && review(blame, targets.get(blame.target), refs);
       if (!stands) this.#blames.delete(page);
     }
     const spelled = this.#spell();
@@ -98,11 +99,8 @@ export class Culprits {
   }
 }
 
-function blameOf(
-  { store, source, target }: Ledger,
-  found: Break,
-  refs: RefStatus[],
-): Blame | undefined {
+function blameOf(target: OpenTarget, found: Break, refs: RefStatus[]): Blame | undefined {
+  const { store, source } = target;
   const [ref] = refs;
   const cause = ref?.causes.find(({ key }) => key === found.key);
   const [commit] = cause?.verdict.commits ?? [];
@@ -139,11 +137,15 @@ function blameOf(
 const resultIdOf = (page: string) => posix.basename(page).split('.')[0] as string;
 
 /** Brings up to date a blame that no verdict states now. False if it has been overturned. */
-function review(blame: Blame, ledger: Ledger | undefined, refs: Map<string, RefStatus>): boolean {
-  if (ledger?.store.stateOf(blame.id) !== 'fail') return false;
-  if (blame.parent && !ledger.store.stateOf(blame.parent)) return false;
+function review(
+  blame: Blame,
+  target: OpenTarget | undefined,
+  refs: Map<string, RefStatus>,
+): boolean {
+  if (target?.store.stateOf(blame.id) !== 'fail') return false;
+  if (blame.parent && !target.store.stateOf(blame.parent)) return false;
   const { log } = blame.revert ?? {};
-  if (log && !fs.existsSync(ledger.store.pathOf(log))) blame.revert = undefined;
+  if (log && !fs.existsSync(target.store.pathOf(log))) blame.revert = undefined;
   const ref = refs.get(blame.search?.page ?? '');
   if (!ref) blame.search = undefined;
   if (blame.isOver || ref?.state === 'pending' || ref?.state === 'building') return true;

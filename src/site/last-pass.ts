@@ -1,5 +1,5 @@
 import type { Attempt } from '../results/attempt.ts';
-import type { Ledger } from '../verdict/inventory.ts';
+import type { OpenTarget } from '../verdict/inventory.ts';
 
 const failuresIn = (attempt: Attempt) => attempt.testReport?.failures.map(({ name }) => name) ?? [];
 
@@ -9,7 +9,7 @@ const failuresIn = (attempt: Attempt) => attempt.testReport?.failures.map(({ nam
  * Call it within `History.settle`.
  */
 export function failuresAtLastPass(
-  { store, source }: Ledger,
+  { store, source }: OpenTarget,
   id: string,
   limit: number,
 ): string[] | null | undefined {

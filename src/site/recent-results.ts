@@ -6,7 +6,7 @@ import { describeCommit } from '../status/describe-commit.ts';
 import { isFlaky } from '../status/describe-result.ts';
 import { buildPage } from '../status/site-layout.ts';
 import type { CommitInfo, RefStatus } from '../status/status.ts';
-import type { Ledger } from '../verdict/inventory.ts';
+import type { OpenTarget } from '../verdict/inventory.ts';
 
 export interface RecentResult {
   state: Outcome | 'flaky';
@@ -29,8 +29,8 @@ const COMMITS = 300;
 const flakiness = new WeakMap<ResultStore, { seen: number; byId: Map<string, boolean> }>();
 
 /** The last results of a branch. It reads only the records of commits that were built repeatedly. */
-export function recentResults(ledger: Ledger, ref: RefStatus, count: number): Recent {
-  const { store, source } = ledger;
+export function recentResults(target: OpenTarget, ref: RefStatus, count: number): Recent {
+  const { store, source } = target;
   const recent: Recent = { results: [] };
   let isRed = true;
   let at = Number.POSITIVE_INFINITY;

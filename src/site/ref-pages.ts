@@ -3,7 +3,7 @@ import { latestFolder } from '../results/latest-layout.ts';
 import { commitOf } from '../results/layout.ts';
 import { namesIn } from '../results/list-results.ts';
 import type { Break, RefStatus, Status } from '../status/status.ts';
-import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import type { Inventory, OpenTarget } from '../verdict/inventory.ts';
 import { renderBadge } from './pages/badge.ts';
 import { cardsOf, type RefFacts, renderRefPage } from './pages/ref-page.ts';
 import { frameKey, type ResultPages } from './result-pages.ts';
@@ -24,7 +24,7 @@ interface Planned {
 /** Keeps a page and a badge for every ref in every target. */
 export class RefPages {
   #planned = new Map<string, Planned>();
-  readonly #changesSeen = new Map<Ledger, number>();
+  readonly #changesSeen = new Map<OpenTarget, number>();
 
   constructor(
     private readonly inventory: Inventory,
@@ -39,10 +39,10 @@ export class RefPages {
     // Should this update fail half way, no plan is left that has missed a change.
     const earlier = this.#planned;
     this.#planned = new Map();
-    for (const ledger of this.inventory.ledgers) {
-      const { store, target } = ledger;
-      const frame = frameKey(ledger, status);
-      const changed = this.#changedCommits(ledger);
+    for (const target of this.inventory.targets) {
+      const { store } = target;
+      const frame = frameKey(target, status);
+      const changed = this.#changedCommits(target);
       const published = new Set(namesIn(store.home, latestFolder(store.layout)));
       for (const ref of status.refs.filter((one) => one.target === target.key)) {
         if (signal?.aborted) break;
@@ -53,22 +53,22 @@ export class RefPages {
         const heading = headingOf(ref, frame, facts);
         const known = earlier.get(ref.page);
         const stands = known?.heading === heading && !known.line.some((id) => changed.has(id));
-        const plan = stands ? known : this.#plan(ledger, ref, heading);
+        const plan = stands ? known : this.#plan(target, ref, heading);
         this.#planned.set(ref.page, plan);
         if (this.files.keep(ref.page, plan.key)) continue;
-        await this.#write(status, ledger, ref, plan.key, { ...facts, line: plan.line });
+        await this.#write(status, target, ref, plan.key, { ...facts, line: plan.line });
       }
     }
   }
 
-  #changedCommits(ledger: Ledger): Set<string> {
-    const { changes } = ledger.store;
-    const fresh = changes.slice(this.#changesSeen.get(ledger) ?? changes.length);
-    this.#changesSeen.set(ledger, changes.length);
+  #changedCommits(target: OpenTarget): Set<string> {
+    const { changes } = target.store;
+    const fresh = changes.slice(this.#changesSeen.get(target) ?? changes.length);
+    this.#changesSeen.set(target, changes.length);
     return new Set(fresh.map(commitOf));
   }
 
-  #plan({ source, store }: Ledger, ref: RefStatus, heading: string): Planned {
+  #plan({ source, store }: OpenTarget, ref: RefStatus, heading: string): Planned {
     const line: string[] = [];
     const marks: string[] = [];
     let commit = source.history.known(ref.tip.id);
@@ -84,10 +84,10 @@ export class RefPages {
     return { heading, line, key: digest([heading, line.length, marks]) };
   }
 
-  #write(status: Status, ledger: Ledger, ref: RefStatus, key: string, facts: RefFacts) {
+  #write(status: Status, target: OpenTarget, ref: RefStatus, key: string, facts: RefFacts) {
     return this.files.writeKeyed(ref.page, key, [
       { path: ref.badge, text: renderBadge(ref) },
-      { path: ref.page, text: renderRefPage(status, ledger, ref, facts) },
+      { path: ref.page, text: renderRefPage(status, target, ref, facts) },
     ]);
   }
 }

@@ -7,7 +7,7 @@ import type { ResultStore } from '../results/store.ts';
 import { commitLinkPattern, describeCommit } from '../status/describe-commit.ts';
 import { buildPage, logLink } from '../status/site-layout.ts';
 import type { Status } from '../status/status.ts';
-import type { Inventory, Ledger } from '../verdict/inventory.ts';
+import type { Inventory, OpenTarget } from '../verdict/inventory.ts';
 import type { Source } from '../verdict/source.ts';
 import type { Blame, Culprits } from './culprits.ts';
 import { failuresAtLastPass } from './last-pass.ts';
@@ -28,7 +28,7 @@ export interface Stamped {
 }
 
 interface Due {
-  ledger: Ledger;
+  target: OpenTarget;
   id: string;
   page: string;
   key: string;
@@ -37,7 +37,7 @@ interface Due {
 }
 
 /** What every page of a target is rendered from, besides its own subject. */
-export function frameKey({ source }: Ledger, status: Status): string {
+export function frameKey({ source }: OpenTarget, status: Status): string {
   return digest([TEMPLATES_DIGEST, status.name, status.contact, commitLinkPattern(source)]).slice(
     0,
     8,
@@ -65,11 +65,11 @@ export class ResultPages {
 
   /** The results whose pages are missing or out of date. */
   async due(status: Status): Promise<Due[]> {
-    const { ledgers, sources } = this.inventory;
+    const { targets, sources } = this.inventory;
     const errors = errorsOnShow(status);
     return settleAll(
       sources.map((source) => source.history),
-      () => ledgers.flatMap((ledger) => this.#dueIn(ledger, frameKey(ledger, status), errors)),
+      () => targets.flatMap((target) => this.#dueIn(target, frameKey(target, status), errors)),
     );
   }
 
@@ -83,7 +83,7 @@ export class ResultPages {
     ]);
     const ordered = due.toSorted((a, b) => Number(linked.has(b.page)) - Number(linked.has(a.page)));
     for (const source of this.inventory.sources) {
-      const own = ordered.filter(({ ledger }) => ledger.source === source);
+      const own = ordered.filter(({ target }) => target.source === source);
       for (let start = 0; start < own.length && !signal?.aborted; start += BATCH) {
         await this.#writeBatch(source, own.slice(start, start + BATCH), status, signal);
       }
@@ -93,12 +93,12 @@ export class ResultPages {
   async #writeBatch(source: Source, due: Due[], status: Status, signal?: AbortSignal) {
     const ids = [...new Set(due.map(({ id }) => commitOf(id)))];
     const { commits, changes } = await readCommitsWithChanges(source, ids);
-    for (const { ledger, id, page, key, failedBefore, blame } of due) {
-      const result = ledger.store.get(id);
+    for (const { target, id, page, key, failedBefore, blame } of due) {
+      const result = target.store.get(id);
       if (!result || signal?.aborted) continue;
       const commit = describeCommit(source, result.commit, commits.get(result.commit) ?? null);
       const linkLog = (page: string, log: string) =>
-        this.files.link(logLink(ledger.store.layout, page), log);
+        this.files.link(logLink(target.store.layout, page), log);
       const facts = {
         commit,
         changes: changes.get(result.commit) ?? [],
@@ -106,24 +106,24 @@ export class ResultPages {
         blame,
         linkLog,
       };
-      await this.files.writeKeyed(page, key, renderBuildPages(status, ledger, result, facts));
+      await this.files.writeKeyed(page, key, renderBuildPages(status, target, result, facts));
     }
   }
 
-  #dueIn(ledger: Ledger, frame: string, errors: Map<string, string>): Due[] {
+  #dueIn(target: OpenTarget, frame: string, errors: Map<string, string>): Due[] {
     const { searchLimit } = this.inventory.project.settings;
     const due: Due[] = [];
-    for (const [id, stamped] of this.#stampsOf(ledger.store, frame)) {
+    for (const [id, stamped] of this.#stampsOf(target.store, frame)) {
       const { page, hasRecord } = stamped;
       const blame = this.culprits.at(page);
       const stamp = blame ? `${stamped.stamp} ${keyOfBlame(blame)}` : stamped.stamp;
       const shown = errors.get(page) ?? '';
       if (this.files.keep(page, stamp + shown)) continue;
       // A page that lists failed tests rests on the last pass too, and so has a longer key.
-      const failedBefore = hasRecord ? failuresAtLastPass(ledger, id, searchLimit) : undefined;
+      const failedBefore = hasRecord ? failuresAtLastPass(target, id, searchLimit) : undefined;
       const key = (failedBefore === undefined ? stamp : `${stamp} ${digest(failedBefore)}`) + shown;
       if (this.files.keep(page, key)) continue;
-      due.push({ ledger, id, page, key, failedBefore: failedBefore ?? undefined, blame });
+      due.push({ target, id, page, key, failedBefore: failedBefore ?? undefined, blame });
     }
     return due;
   }

@@ -38,7 +38,7 @@ export function createSite(inventory: Inventory): Site {
     const front = [
       ...renderFeeds(status),
       { path: STATUS_FILE, text: renderStatusJson(status) },
-      ...renderIndex(status, inventory.ledgers, rawLogOf),
+      ...renderIndex(status, inventory.targets, rawLogOf),
     ];
     for (const file of front) files.write(file);
   }

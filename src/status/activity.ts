@@ -3,7 +3,7 @@ import type { Home } from '../config/home.ts';
 import { writeAtomically } from '../host/atomic-write.ts';
 import { readJson } from '../host/json-file.ts';
 import { livenessOf, type ProcessIdentity } from '../host/processes.ts';
-import type { Want } from '../verdict/standing.ts';
+import type { Want } from '../verdict/found.ts';
 
 export interface RunningBuild {
   /** The target's key. */

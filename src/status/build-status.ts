@@ -6,7 +6,7 @@ import { readableText } from '../logs/readable-text.ts';
 import { refSlug } from '../results/latest-layout.ts';
 import { fixedBy } from '../verdict/fixed-by.ts';
 import type { Inventory } from '../verdict/inventory.ts';
-import type { Standing } from '../verdict/standing.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
 import type { Activity } from './activity.ts';
 import { describeCommit } from './describe-commit.ts';
 import { describeResult, isFlaky } from './describe-result.ts';
@@ -21,31 +21,31 @@ import type { ModuleStatus, RefStatus, SiteEvent, Status } from './status.ts';
 
 export async function buildStatus(
   inventory: Inventory,
-  standings: readonly Standing[],
+  judgedRefs: readonly JudgedRef[],
   activity: Activity,
   events: SiteEvent[] = [],
 ): Promise<Status> {
-  const { project, sources, ledgers } = inventory;
-  const ordered = standings.toSorted(inShownOrder);
+  const { project, sources, targets } = inventory;
+  const ordered = judgedRefs.toSorted(inShownOrder);
   const running = new Set(activity.building.map(({ target, id }) => `${target}/${id}`));
   const derived = await settleAll(
     sources.map((source) => source.history),
     () => {
-      const described = ordered.map((standing) => {
-        const causes = causesOf(standing);
-        return { standing, causes, ref: describeRef(standing, causes) };
+      const described = ordered.map((judged) => {
+        const causes = causesOf(judged);
+        return { judged, causes, ref: describeRef(judged, causes) };
       });
       const refs = described.map(({ ref }) => ref);
       const building = activity.building.flatMap((build) => {
-        const ledger = ledgers.find(({ target }) => target.key === build.target);
-        return ledger ? [describeRunning(ledger, build)] : [];
+        const target = targets.find(({ key }) => key === build.target);
+        return target ? [describeRunning(target, build)] : [];
       });
       const breaks = groupBreaks(described, running);
-      const notices = ledgers.flatMap(describeDistrust);
+      const notices = targets.flatMap(describeDistrust);
       const flakeOrigins = ordered.flatMap(({ tip, flakeOrigins }) =>
         flakeOrigins.map((found) => describeFlakeOrigin(tip, found)),
       );
-      const latest = latestResults(ledgers, refs);
+      const latest = latestResults(targets, refs);
       return { refs, breaks, building, notices, flakeOrigins, latest };
     },
   );
@@ -68,15 +68,16 @@ export async function buildStatus(
 }
 
 /** Stable, so that one ref keeps the order of its targets. */
-function inShownOrder({ ref: a }: Standing, { ref: b }: Standing): number {
+function inShownOrder({ ref: a }: JudgedRef, { ref: b }: JudgedRef): number {
   if (a.isDefault || b.isDefault) return Number(b.isDefault) - Number(a.isDefault);
   if (a.kind !== b.kind) return a.kind === 'branch' ? -1 : 1;
   return b.time - a.time || Number(a.name > b.name) - Number(a.name < b.name);
 }
 
-function describeRef(standing: Standing, causes: FoundCause[]): RefStatus {
-  const { ref, tip, state, blockedBy, found, shifts } = standing;
-  const { store, source, target } = tip.ledger;
+function describeRef(judged: JudgedRef, causes: FoundCause[]): RefStatus {
+  const { ref, tip, state, blockedBy, found, shifts } = judged;
+  const { target } = tip;
+  const { store, source } = target;
   const result = state === 'pending' || state === 'building' ? undefined : store.get(tip.id);
   const flaky = result !== undefined && isFlaky(result);
   const slug = refSlug(ref);
@@ -118,14 +119,14 @@ function projectName({ project, sources: [source] }: Inventory): string {
   return readableText(name ?? basename(project.home.root));
 }
 
-function describeModules({ project, ledgers }: Inventory): ModuleStatus[] {
+function describeModules({ project, targets }: Inventory): ModuleStatus[] {
   return project.modules.map((module) => ({
     name: module.name,
     label: readableText(module.declared?.label ?? (module.name === DEFAULT ? '' : module.name)),
     group: module.declared?.group,
     depends: module.declared?.depends ?? [],
     links: module.declared?.links ?? {},
-    isReady: ledgers.some(({ target }) => target.module === module),
+    isReady: targets.some((target) => target.module === module),
   }));
 }
 

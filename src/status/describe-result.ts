@@ -2,7 +2,7 @@ import { type Counts, summarise } from '../logs/summary.ts';
 import { type Attempt, flakesOf, mainAttempt, type Result } from '../results/attempt.ts';
 import type { Layout } from '../results/layout.ts';
 import { explanationAt } from '../verdict/failures-at.ts';
-import type { Point } from '../verdict/standing.ts';
+import type { Point } from '../verdict/point.ts';
 import { publicText } from './public-text.ts';
 import { buildPage } from './site-layout.ts';
 import type { ResultStatus } from './status.ts';

@@ -1,18 +1,19 @@
-import type { Ledger } from '../verdict/inventory.ts';
+import type { Found } from '../verdict/found.ts';
+import type { OpenTarget } from '../verdict/inventory.ts';
+import type { Point } from '../verdict/point.ts';
 import { findDisagreement } from '../verdict/retest-trust.ts';
-import type { Found, Point } from '../verdict/standing.ts';
 import { describeCause } from './describe-verdict.ts';
 import { publicText } from './public-text.ts';
 import { shortId, withTarget } from './sentences.ts';
 import type { FlakeOrigin } from './status.ts';
 
-export function describeDistrust(ledger: Ledger): string[] {
-  const { commit, test, retestFailed } = findDisagreement(ledger) ?? {};
+export function describeDistrust(target: OpenTarget): string[] {
+  const { commit, test, retestFailed } = findDisagreement(target) ?? {};
   if (!commit) return [];
   const [retest, whole] = retestFailed ? ['failed', 'passed'] : ['passed', 'failed'];
   return [
     publicText(
-      `${withTarget('retest.sh', ledger.target.key)} is distrusted: at ${shortId(commit)} it ${retest} ` +
+      `${withTarget('retest.sh', target.key)} is distrusted: at ${shortId(commit)} it ${retest} ` +
         `${test}, which the whole build ${whole}. Searches use whole builds until it is changed.`,
     ),
   ];
@@ -34,7 +35,7 @@ export function describeFlakeOrigin(tip: Point, found: Found): FlakeOrigin {
   };
   const test = failures[0]?.id ?? '';
   return {
-    target: tip.ledger.target.key,
+    target: tip.target.key,
     test,
     verdict: described,
     before: tally(0),

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { commitOf } from '../results/layout.ts';
 import { type Revert, revertFiles } from '../results/reverts.ts';
-import type { Found, Point } from '../verdict/standing.ts';
+import type { Found } from '../verdict/found.ts';
+import type { Point } from '../verdict/point.ts';
 
 /** The tip, built with the culprit reverted. */
 export interface RevertStatus {
@@ -19,14 +20,14 @@ export interface RevertStatus {
 }
 
 export function describeRevert(
-  { ledger }: Point,
+  { target }: Point,
   { revert, verdict }: Found,
 ): RevertStatus | undefined {
   if (revert === 'pending') return { outcome: revert, mends: false, passes: false };
   if (!revert) return undefined;
   const { id, outcome, passes } = revert;
-  const { patch, log } = revertFiles(ledger.store, verdict.commits[0] as string, id);
-  const kept = (path: string) => (fs.existsSync(ledger.store.pathOf(path)) ? path : undefined);
+  const { patch, log } = revertFiles(target.store, verdict.commits[0] as string, id);
+  const kept = (path: string) => (fs.existsSync(target.store.pathOf(path)) ? path : undefined);
   const mends = outcome === 'mends';
   return { outcome, mends, passes, tip: commitOf(id), patch: kept(patch), log: kept(log) };
 }

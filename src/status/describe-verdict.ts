@@ -3,7 +3,8 @@ import type { Attempt } from '../results/attempt.ts';
 import { namesOneCommit } from '../search/finding.ts';
 import { countingAttempts } from '../verdict/counting-attempts.ts';
 import { failuresAt, observe } from '../verdict/failures-at.ts';
-import type { Found, Point } from '../verdict/standing.ts';
+import type { Found } from '../verdict/found.ts';
+import type { Point } from '../verdict/point.ts';
 import { describeCommit } from './describe-commit.ts';
 import { describeAttempt } from './describe-result.ts';
 import { describeRevert } from './describe-revert.ts';
@@ -33,7 +34,7 @@ export function describeCause(
     merge: describe(verdict.merge),
     redSince: describe(verdict.redSince),
     sameReasonAs: describe(found.sameReasonAs),
-    module: source === tip.ledger.source ? undefined : source.module.name,
+    module: source === tip.target.source ? undefined : source.module.name,
     control: verdict.limit === 'download' ? undefined : describe(verdict.control),
     limit: verdict.limit,
     buildsLeft,
@@ -68,7 +69,7 @@ function showingAt(point: Point, [failure]: readonly Failure[]): Showing | undef
 
 /** With the error lines of these failures alone, where the build has others too. */
 function describeShowing({ point, attempt }: Showing, own: Failure[], all: number) {
-  const { store } = point.ledger;
+  const { store } = point.target;
   const result = store.get(point.id);
   const described = result && describeAttempt(store.layout, result, attempt, point);
   if (!described || own.length === 0 || own.length === all) return described;

@@ -1,5 +1,7 @@
 import { digest } from '../host/digest.ts';
-import type { Found, Point, Standing } from '../verdict/standing.ts';
+import type { Found } from '../verdict/found.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
+import type { Point } from '../verdict/point.ts';
 import { describeCause } from './describe-verdict.ts';
 import { stripOf } from './search-strip.ts';
 import type { Break, Cause, RefStatus } from './status.ts';
@@ -11,7 +13,7 @@ export interface FoundCause {
 }
 
 /** Groups a tip's failures by their verdict. A passing tip that has also failed has one group. */
-export function causesOf({ tip, found, byFailure }: Standing): FoundCause[] {
+export function causesOf({ tip, found, byFailure }: JudgedRef): FoundCause[] {
   const groups = new Map<string, Found[]>();
   for (const one of byFailure.length > 0 || !found ? byFailure : [found]) {
     const key = keyOf(tip, one).join(' ');
@@ -27,11 +29,11 @@ export function causesOf({ tip, found, byFailure }: Standing): FoundCause[] {
 
 /** Groups the refs that fail for one cause. They are given in the order in which they are shown. */
 export function groupBreaks(
-  described: readonly { standing: Standing; ref: RefStatus; causes: FoundCause[] }[],
+  described: readonly { judged: JudgedRef; ref: RefStatus; causes: FoundCause[] }[],
   running: ReadonlySet<string>,
 ): Break[] {
   const breaks = new Map<string, Break>();
-  for (const { standing, ref, causes } of described) {
+  for (const { judged, ref, causes } of described) {
     for (const { cause, found } of causes) {
       const known = breaks.get(cause.key);
       if (known) {
@@ -46,7 +48,7 @@ export function groupBreaks(
       breaks.set(cause.key, {
         ...cause,
         refs: [ref],
-        isOld: ref.kind === 'tag' && !standing.isFresh,
+        isOld: ref.kind === 'tag' && !judged.isFresh,
         strip: stripOf(found, line, running),
         innerStrip: innerLine && stripOf(found, innerLine, running),
       });
@@ -57,7 +59,7 @@ export function groupBreaks(
 
 function keyOf(tip: Point, { verdict, source, firstSeen, failures }: Found): string[] {
   const { kind, commits, limit } = verdict;
-  const target = tip.ledger.target.key;
+  const target = tip.target.key;
   if (kind === 'flaky') return [kind, target, tip.id];
   if (kind === 'searching') return [kind, target, firstSeen?.id ?? tip.id, commits[0] ?? ''];
   if (commits.length > 0) return [kind, source.module.name, ...commits.toSorted()];

@@ -25,8 +25,8 @@ interface Kept {
 
 const fileOf = ({ project }: Inventory) => join(project.home.cache, 'status.v8');
 
-const isLarge = ({ ledgers }: Inventory) =>
-  ledgers.reduce((sum, { source }) => sum + source.refs.length, 0) >= FEWEST_REFS;
+const isLarge = ({ targets }: Inventory) =>
+  targets.reduce((sum, { source }) => sum + source.refs.length, 0) >= FEWEST_REFS;
 
 /** Records and marks are moved into place, which dates their folder. */
 function datesOfFolders(parent: string): unknown[] {
@@ -36,14 +36,14 @@ function datesOfFolders(parent: string): unknown[] {
     .map(({ name }) => [name, unlessMissing(() => fs.statSync(join(parent, name)).ctimeMs)]);
 }
 
-function digestInputs({ project, sources, ledgers }: Inventory, activity: Activity): string {
+function digestInputs({ project, sources, targets }: Inventory, activity: Activity): string {
   return digest([
     // The bundler names this file by its content and by that of all it imports.
     import.meta.url,
     project.settings,
     sources.map(({ remotes, refs }) => [remotes, refs]),
     datesOfFolders(project.home.out),
-    ledgers.map(({ recipe, store }) => [
+    targets.map(({ recipe, store }) => [
       [recipe.setup, recipe.retest?.sha256],
       store
         .ids()

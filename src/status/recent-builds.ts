@@ -1,8 +1,8 @@
 import { readableText } from '../logs/readable-text.ts';
 import { type Attempt, mainAttempt, type Result } from '../results/attempt.ts';
 import type { ResultStore } from '../results/store.ts';
-import type { Ledger } from '../verdict/inventory.ts';
-import { pointOfResult } from '../verdict/standing.ts';
+import type { OpenTarget } from '../verdict/inventory.ts';
+import { pointOfResult } from '../verdict/point.ts';
 import type { RunningBuild } from './activity.ts';
 import { describeCommit } from './describe-commit.ts';
 import { describeResult, durationOf, isFlaky } from './describe-result.ts';
@@ -25,19 +25,19 @@ export function latestIn(store: ResultStore): Result[] {
   return results;
 }
 
-export function latestResults(ledgers: Ledger[], refs: RefStatus[]): LatestResult[] {
-  return ledgers
-    .flatMap((ledger) => latestIn(ledger.store).map((result) => ({ ledger, result })))
+export function latestResults(targets: OpenTarget[], refs: RefStatus[]): LatestResult[] {
+  return targets
+    .flatMap((target) => latestIn(target.store).map((result) => ({ target, result })))
     .sort((a, b) => mainAttempt(b.result).endedAt - mainAttempt(a.result).endedAt)
     .slice(0, LATEST_RESULTS)
-    .map(({ ledger, result }) => {
-      const { store, source, target } = ledger;
+    .map(({ target, result }) => {
+      const { store, source } = target;
       // A search may build a former tip again, which is no news of its branch.
       const first = result.attempts.find((one) => one.outcome === result.state) as Attempt;
       const atTip = refs.filter((ref) => ref.resultId === result.id && ref.target === target.key);
       const isTip = atTip.length > 0 && (first.purpose !== 'tip' || !first.refs?.length);
       return {
-        ...describeResult(store.layout, result, pointOfResult(ledger, result.id)),
+        ...describeResult(store.layout, result, pointOfResult(target, result.id)),
         target: target.key,
         id: result.id,
         commit: describeCommit(source, result.commit),
@@ -49,7 +49,7 @@ export function latestResults(ledgers: Ledger[], refs: RefStatus[]): LatestResul
     });
 }
 
-export function describeRunning({ store, source }: Ledger, build: RunningBuild): BuildStatus {
+export function describeRunning({ store, source }: OpenTarget, build: RunningBuild): BuildStatus {
   return {
     ...build,
     refs: build.refs.map(readableText),

@@ -1,5 +1,6 @@
 import type { VerdictKind } from '../search/finding.ts';
-import { type Found, keyOf, type Point } from '../verdict/standing.ts';
+import type { Found } from '../verdict/found.ts';
+import { keyOf, type Point } from '../verdict/point.ts';
 import { describeCommit } from './describe-commit.ts';
 import { isFlaky } from './describe-result.ts';
 import { buildPage } from './site-layout.ts';
@@ -27,7 +28,7 @@ export function stripOf(
   const named = new Set(verdict.commits.slice(0, verdict.kind === 'searching' ? 1 : undefined));
   let cells = line.map((id): Cell => {
     const point = pointOf(id);
-    const { store } = point.ledger;
+    const { store } = point.target;
     const cell: Cell = { id, count: 1, state: cellStateOf(point, running) };
     if (store.get(point.id)) cell.page = buildPage(store.layout, point.id);
     cell.seen = SEEN.find((seen) => observationsOf(id).some((one) => one.seen === seen));
@@ -43,7 +44,7 @@ export function stripOf(
 }
 
 export function cellStateOf(point: Point, running?: ReadonlySet<string>): CellState {
-  const { store } = point.ledger;
+  const { store } = point.target;
   if (running?.has(keyOf(point))) return 'building';
   const state = store.stateOf(point.id);
   const passed = state === 'pass' && store.get(point.id);

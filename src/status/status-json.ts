@@ -1,5 +1,5 @@
 // status.json. Each field is picked by name, so that nothing private in the model can slip out.
-import { onlyInherits } from './sentences.ts';
+
 import type {
   Cause,
   CommitInfo,
@@ -8,6 +8,7 @@ import type {
   Status,
   VerdictStatus,
 } from './status.ts';
+import { onlyInherits } from './word-verdict.ts';
 
 const FORMAT = 1;
 const SUSPECTS_OF_FAILURE = 10;

@@ -2,7 +2,8 @@ import type { Attempt } from '../results/attempt.ts';
 import { placeOf } from '../results/sequence.ts';
 import type { Observation } from '../search/evidence.ts';
 import { namesOneCommit } from '../search/finding.ts';
-import type { Found, Point } from '../verdict/standing.ts';
+import type { Found } from '../verdict/found.ts';
+import type { Point } from '../verdict/point.ts';
 import { counted, shortId } from './sentences.ts';
 
 const FAILED_WORDS = {
@@ -24,7 +25,7 @@ export function tellEvidence(found: Found, tip: Point): string[] {
   const parents = named ? (source.history.known(named)?.parents ?? []) : [];
   const at = verdict.merge ? Math.max(0, line.indexOf(verdict.merge)) : line.length;
   const commits = new Set([...line.slice(0, at), ...innerLine, ...line.slice(at)]);
-  const isOwn = source === tip.ledger.source;
+  const isOwn = source === tip.target.source;
   const isShared = isOwn && line.at(-1) !== tip.commit;
   const roleOf = (commit: string) =>
     [
@@ -37,15 +38,15 @@ export function tellEvidence(found: Found, tip: Point): string[] {
 
   let builds = 0;
   const lines = [...parents.filter((one) => !commits.has(one)), ...commits].flatMap((commit) => {
-    const { ledger, id } = pointOf(commit);
+    const { target, id } = pointOf(commit);
     const events = eventsOf(
-      ledger.store.get(id)?.attempts ?? [],
+      target.store.get(id)?.attempts ?? [],
       found.observationsOf(commit),
       firstSeen,
     );
     const told =
       inRuns(events.map(({ words }) => words)) ||
-      (ledger.store.stateOf(id) && 'is marked as untestable');
+      (target.store.stateOf(id) && 'is marked as untestable');
     const roles = roleOf(commit).join(', ');
     builds += events.filter(({ end }) => end >= firstSeen).length;
     return told ? [`${shortId(commit)}${roles && ` (${roles})`} ${told}.`] : [];
@@ -80,8 +81,8 @@ function eventsOf(attempts: Attempt[], observations: readonly Observation[], fir
   return [...whole, ...partial].sort((a, b) => a.end - b.end);
 }
 
-function heldStill({ ledger, commit }: Point, dependency: string): string {
-  return `${ledger.target.module.name} was held at ${shortId(commit)}, and built against these commits of ${dependency}.`;
+function heldStill({ target, commit }: Point, dependency: string): string {
+  return `${target.module.name} was held at ${shortId(commit)}, and built against these commits of ${dependency}.`;
 }
 
 /** "failed twice, then passed". */

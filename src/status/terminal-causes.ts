@@ -1,7 +1,10 @@
 // The paragraphs of `status` that say who broke what.
+
 import type { Paint } from './paint.ts';
 import * as say from './sentences.ts';
 import type { Break, FailureInfo, RefStatus, ShiftStatus, VerdictStatus } from './status.ts';
+import { shiftWords } from './word-shift.ts';
+import { nextStep, verdictDetail, verdictHeadline } from './word-verdict.ts';
 
 // Limits that keep a verdict within a glance.
 const ERROR_LINES = 3;
@@ -40,13 +43,13 @@ export function breakLines(
       : (failure?.errorLines ?? []).slice(0, ERROR_LINES).map(({ text }) => text);
   const lines = [
     ...commitLines(verdict),
-    paint(say.verdictDetail(verdict), 'dim'),
-    ...(isTerminal && say.nextStep(verdict) ? [say.nextStep(verdict)] : []),
+    paint(verdictDetail(verdict), 'dim'),
+    ...(isTerminal && nextStep(verdict) ? [nextStep(verdict)] : []),
     ...errors.map((text) => `| ${text}`),
     ...(failure?.log ? [paint(`log: out/${failure.log}`, 'dim')] : []),
     ...(verdict.revert?.patch ? [paint(`revert: out/${verdict.revert.patch}`, 'dim')] : []),
   ];
-  const headline = paint(say.verdictHeadline(verdict), kind === 'flaky' ? 'yellow' : 'red');
+  const headline = paint(verdictHeadline(verdict), kind === 'flaky' ? 'yellow' : 'red');
   return paragraph(refs, headline, lines, paint);
 }
 
@@ -59,14 +62,13 @@ export function shiftParagraphs(refs: RefStatus[], paint: Paint): string[][] {
       if (!groups.get(key)?.refs.push(ref)) groups.set(key, { shift, refs: [ref] });
     }
   }
-  return [...groups.values()].map(({ shift: { metric, unit, before, after, verdict }, refs }) => {
-    const amount = (value: number) => `${Number(value.toPrecision(10))} ${unit ?? ''}`.trim();
-    const moved = `${metric} ${after > before ? 'rose' : 'fell'} from ${amount(before)} to ${amount(after)}`;
+  return [...groups.values()].map(({ shift, refs }) => {
+    const { verdict } = shift;
     const detail =
       verdict.kind === 'searching'
-        ? say.verdictDetail(verdict)
+        ? verdictDetail(verdict)
         : `Confidence: ${say.percent(verdict.confidence)}.`;
     const lines = [...commitLines(verdict), paint(detail, 'dim')];
-    return paragraph(refs, paint(moved, 'yellow'), lines, paint);
+    return paragraph(refs, paint(shiftWords(shift), 'yellow'), lines, paint);
   });
 }

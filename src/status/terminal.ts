@@ -5,6 +5,7 @@ import { type Paint, painter, type Style } from './paint.ts';
 import * as say from './sentences.ts';
 import type { RefStatus, ShownState, Status } from './status.ts';
 import { breakLines, shiftParagraphs } from './terminal-causes.ts';
+import { refNote } from './word-verdict.ts';
 
 export interface TerminalOptions {
   colour: boolean;
@@ -84,7 +85,7 @@ function tableOf(refs: RefStatus[], paint: Paint, width?: number): string[] {
       targetLabel({ key: ref.target }),
       ref.kind === 'tag' ? `tag ${ref.name}` : ref.name,
       say.shortId(ref.tip.id),
-      say.refNote(ref),
+      refNote(ref),
     ],
   }));
   const widths = (rows[0]?.cells ?? []).map((_, column) =>

@@ -1,26 +1,23 @@
 // The evidence behind a ref's verdicts, in plain sentences.
+
 import { DEFAULT } from '../config/targets.ts';
 import { shellQuote } from '../host/shell-quote.ts';
 import { namesOneCommit } from '../search/finding.ts';
-import type { Found, Point, Standing } from '../verdict/standing.ts';
+import type { Found } from '../verdict/found.ts';
+import type { JudgedRef } from '../verdict/judged-ref.ts';
+import type { Point } from '../verdict/point.ts';
 import { causesOf, type FoundCause } from './group-breaks.ts';
-import {
-  commitSentence,
-  nextStep,
-  refLabel,
-  refNote,
-  STATE_WORDS,
-  verdictDetail,
-  verdictSentence,
-} from './sentences.ts';
+import { commitSentence, refLabel, STATE_WORDS } from './sentences.ts';
 import type { RefStatus, VerdictStatus } from './status.ts';
 import { tellEvidence } from './tell-evidence.ts';
+import { shiftWords } from './word-shift.ts';
+import { nextStep, refNote, verdictDetail, verdictSentence } from './word-verdict.ts';
 
 const SUSPECTS_SHOWN = 10;
 const FAILURES_SHOWN = 10;
 const ERROR_LINES_SHOWN = 5;
 
-export function tellWhy(ref: RefStatus, standing: Standing): string {
+export function tellWhy(ref: RefStatus, judged: JudgedRef): string {
   const { verdict, fixedBy } = ref;
   const opening = [
     `${refLabel(ref)} is ${STATE_WORDS[ref.shown]} at ${commitSentence(ref.tip)}.`,
@@ -28,13 +25,8 @@ export function tellWhy(ref: RefStatus, standing: Standing): string {
     fixedBy && `It was fixed by ${commitSentence(fixedBy)}.`,
     verdict?.redSince && `Builds have failed since ${commitSentence(verdict.redSince)}.`,
   ];
-  const shifts = ref.shifts.map(({ metric, before, after, unit = '', verdict }) =>
-    [
-      `${metric} went from ${before} to ${`${after} ${unit}`.trim()}.`,
-      verdictSentence(verdict),
-    ].join(' '),
-  );
-  const causes = causesOf(standing).map((one) => tellCause(one, standing.tip));
+  const shifts = ref.shifts.map((one) => `${shiftWords(one)}. ${verdictSentence(one.verdict)}`);
+  const causes = causesOf(judged).map((one) => tellCause(one, judged.tip));
   const told = [...causes, ...shifts].join('\n\n\n');
   return [...opening, told].filter(Boolean).join('\n');
 }
@@ -77,15 +69,15 @@ function suspectsOf({ kind, commits }: VerdictStatus): string[] {
 
 function commandFor({ verdict, pointOf }: Found, tip: Point): string {
   const commit = namesOneCommit(verdict) ? verdict.commits[0] : verdict.control;
-  const { ledger, id, commit: built, pins } = commit ? pointOf(commit) : tip;
-  const { module, variant } = ledger.target;
-  const failure = ledger.store.get(id)?.attempts.findLast((attempt) => attempt.outcome === 'fail');
+  const { target, id, commit: built, pins } = commit ? pointOf(commit) : tip;
+  const { module, variant } = target;
+  const failure = target.store.get(id)?.attempts.findLast((attempt) => attempt.outcome === 'fail');
   const flags = [
     ...(module.name === DEFAULT ? [] : ['--module', module.name]),
     ...(variant === DEFAULT ? [] : ['--variant', variant]),
   ];
   if (!failure?.record) return ['firstbad build', built, ...flags].join(' ');
-  if (ledger.store.stateOf(id) === 'pass') flags.push('--attempt', `${failure.number}`);
+  if (target.store.stateOf(id) === 'pass') flags.push('--attempt', `${failure.number}`);
   // With dependencies, only the result's full id says against which.
   const words = [Object.keys(pins).length > 0 ? id : built, ...flags];
   return `firstbad reproduce ${words.map(shellQuote).join(' ')}`;

@@ -3,48 +3,49 @@ import type { Pins } from '../results/build-record.ts';
 import { placeOf } from '../results/sequence.ts';
 import { has } from '../search/observations.ts';
 import { countingAttempts, failingAttempts, isSkipped } from './counting-attempts.ts';
+import type { Found } from './found.ts';
 import { cannotBeBuilt } from './installed.ts';
-import type { Ledger } from './inventory.ts';
+import type { OpenTarget } from './inventory.ts';
 import { observeBuilds } from './observe-builds.ts';
+import { type Commits, keyOf, ownCommits, type Point, pointAt } from './point.ts';
 import { type Asked, searchAlong } from './search-along.ts';
-import { type Commits, type Found, keyOf, ownCommits, type Point, pointAt } from './standing.ts';
 
 export function searchAcrossModules(tip: Point, asked: Asked): Found {
   const searchOwn = () => searchAlong(ownCommits(tip), tip.commit, asked);
   const { line, free } = walkToLastFree(tip, asked);
-  if (!free || free.id === pointAt(tip.ledger, free.commit, tip.pins).id) return searchOwn();
+  if (!free || free.id === pointAt(tip.target, free.commit, tip.pins).id) return searchOwn();
 
   // Both sides may have moved. The commit that was last free, against today's dependencies, tells.
-  const held = pointAt(tip.ledger, free.commit, tip.pins);
+  const held = pointAt(tip.target, free.commit, tip.pins);
   const outcome = outcomeAt(held, asked);
   if (outcome === 'shows') return searchDependencies(held, free.pins, asked);
   if (outcome === 'untried') return stillDeciding(tip, line, held, asked);
   // It cannot tell, perhaps for having been adapted since. Try the tip against the old ones.
-  const mirrored = pointAt(tip.ledger, tip.commit, free.pins);
+  const mirrored = pointAt(tip.target, tip.commit, free.pins);
   return outcomeAt(mirrored, asked) === 'untried'
     ? stillDeciding(tip, line, mirrored, asked)
     : searchOwn();
 }
 
 /** The nearest commit that was ever free of the failure, against the dependencies most like today's. */
-function walkToLastFree({ ledger, commit: tip, pins }: Point, { settings, sought }: Asked) {
+function walkToLastFree({ target, commit: tip, pins }: Point, { settings, sought }: Asked) {
   const line: string[] = [];
-  for (const { id: commit } of ledger.source.history.line(tip, settings.searchLimit)) {
-    if (ledger.store.isIgnored(commit)) break;
+  for (const { id: commit } of target.source.history.line(tip, settings.searchLimit)) {
+    if (target.store.isIgnored(commit)) break;
     line.unshift(commit);
-    const candidates = ledger.store.idsOf(commit).flatMap((id) => {
-      const point = { ledger, commit, pins, id };
+    const candidates = target.store.idsOf(commit).flatMap((id) => {
+      const point = { target, commit, pins, id };
       const free = countingAttempts(point).findLast(
         (one) => sought.inAttempt(point, one) === 'absent',
       );
-      const then = id === pointAt(ledger, commit, pins).id ? pins : free?.record?.dependencies;
+      const then = id === pointAt(target, commit, pins).id ? pins : free?.record?.dependencies;
       const isAlike = then && Object.keys(then).sort().join() === Object.keys(pins).sort().join();
       return free && isAlike
         ? [{ pins: then, place: placeOf(free).end, moved: movedSince(then, pins).length }]
         : [];
     });
     const [best] = candidates.sort((a, b) => a.moved - b.moved || b.place - a.place);
-    if (best) return { line, free: pointAt(ledger, commit, best.pins) };
+    if (best) return { line, free: pointAt(target, commit, best.pins) };
   }
   return { line };
 }
@@ -81,9 +82,9 @@ function searchDependencies(held: Point, free: Pins, asked: Asked): Found {
   return searchAlong(commitsOfDependency(held, name), tip, asked);
 }
 
-function commitsOfDependency({ ledger, commit, pins }: Point, name: string): Commits {
-  const { source } = ledger.dependencies.find((one) => one.target.module.name === name) as Ledger;
-  return { source, pointOf: (moved) => pointAt(ledger, commit, { ...pins, [name]: moved }) };
+function commitsOfDependency({ target, commit, pins }: Point, name: string): Commits {
+  const { source } = target.dependencies.find((one) => one.module.name === name) as OpenTarget;
+  return { source, pointOf: (moved) => pointAt(target, commit, { ...pins, [name]: moved }) };
 }
 
 function stillDeciding(

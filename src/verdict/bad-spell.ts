@@ -8,43 +8,45 @@ import { sinceLastAbsent } from '../search/observations.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
 import { failuresOf, isUnderSetup } from './counting-attempts.ts';
 import { failuresAt, observe } from './failures-at.ts';
-import { type Found, keyOf, type Point, pointOfResult, type Standing } from './standing.ts';
+import type { Found } from './found.ts';
+import type { JudgedRef } from './judged-ref.ts';
+import { keyOf, type Point, pointOfResult } from './point.ts';
 
 // An outage of minutes costs a build or two; one of a year, a build a day.
 const FIRST_WAIT_MS = 5 * MINUTE;
 const LONGEST_WAIT_MS = DAY;
 
-function spellsOf({ found, byFailure }: Standing): { found: Found; control: Point }[] {
+function spellsOf({ found, byFailure }: JudgedRef): { found: Found; control: Point }[] {
   if (!found) return [];
   return [...new Set([found, ...byFailure])].flatMap((one) =>
     one.verdict.control ? { found: one, control: one.pointOf(one.verdict.control) } : [],
   );
 }
 
-/** Gives each of one target's standings that is in a bad spell its next try of the control. */
-export function scheduleControls(standings: Standing[]): void {
+/** Gives each of one target's refs that is in a bad spell its next try of the control. */
+export function scheduleControls(judgedRefs: JudgedRef[]): void {
   let lastPush: number | undefined;
-  for (const standing of standings) {
-    for (const { found, control } of spellsOf(standing)) {
-      lastPush ??= Math.max(...standings.map(pushOf));
+  for (const judged of judgedRefs) {
+    for (const { found, control } of spellsOf(judged)) {
+      lastPush ??= Math.max(...judgedRefs.map(pushOf));
       const dueAt = controlDueAt(found, control, lastPush);
-      if (dueAt <= Date.now()) standing.wants.unshift({ ...control, purpose: 'control' });
-      else standing.dueAt = Math.min(dueAt, standing.dueAt ?? dueAt);
+      if (dueAt <= Date.now()) judged.wants.unshift({ ...control, purpose: 'control' });
+      else judged.dueAt = Math.min(dueAt, judged.dueAt ?? dueAt);
     }
   }
 }
 
 /** The place of a new tip's first build. One whose download failed was a try in itself. */
-function pushOf({ tip, ref, isFresh }: Standing): number {
+function pushOf({ tip, ref, isFresh }: JudgedRef): number {
   const [first] =
-    isFresh || ref.kind === 'branch' ? (tip.ledger.store.get(tip.id)?.attempts ?? []) : [];
+    isFresh || ref.kind === 'branch' ? (tip.target.store.get(tip.id)?.attempts ?? []) : [];
   const isNews = first && !failuresAt(tip, first).some(({ kind }) => kind === 'download');
   return isNews ? placeOf(first).end : -Infinity;
 }
 
-function controlDueAt(found: Found, { ledger, id }: Point, lastPush: number): number {
-  const last = ledger.store.get(id)?.attempts.at(-1);
-  if (!last || !isUnderSetup(last, ledger.recipe) || placeOf(last).end < lastPush) return 0;
+function controlDueAt(found: Found, { target, id }: Point, lastPush: number): number {
+  const last = target.store.get(id)?.attempts.at(-1);
+  if (!last || !isUnderSetup(last, target.recipe) || placeOf(last).end < lastPush) return 0;
   // The clock was set back since.
   if (last.endedAt > Date.now()) return 0;
   const tries = sinceLastAbsent(found.observationsOf(found.verdict.control as string)).length;
@@ -56,16 +58,20 @@ function controlDueAt(found: Found, { ledger, id }: Point, lastPush: number): nu
  * Call when an attempt has been recorded. If it ends a bad spell, the spell's failures are
  * discounted, which makes the failing tips due again.
  */
-export function endBadSpell(point: Point, attempt: Attempt, standings: readonly Standing[]): void {
-  const { ledger } = point;
-  const { store } = ledger;
-  const spells = standings.flatMap((standing) =>
-    spellsOf(standing)
-      .filter(({ control }) => [control, standing.tip].some((one) => keyOf(one) === keyOf(point)))
+export function endBadSpell(
+  point: Point,
+  attempt: Attempt,
+  judgedRefs: readonly JudgedRef[],
+): void {
+  const { target } = point;
+  const { store } = target;
+  const spells = judgedRefs.flatMap((judged) =>
+    spellsOf(judged)
+      .filter(({ control }) => [control, judged.tip].some((one) => keyOf(one) === keyOf(point)))
       .filter(({ found }) =>
         found.failures.some((one) => observe(point, attempt, one) === 'absent'),
       )
-      .map(({ found }) => ({ found, tip: standing.tip })),
+      .map(({ found }) => ({ found, tip: judged.tip })),
   );
   const earlier = store.get(point.id)?.attempts.filter((one) => one.number < attempt.number) ?? [];
   const trailing = attempt.outcome === 'pass' ? trailingFailures({ attempts: earlier }) : [];
@@ -85,7 +91,7 @@ export function endBadSpell(point: Point, attempt: Attempt, standings: readonly 
   const tips = new Set(spells.map(({ tip }) => tip.id));
   for (const id of store.ids()) {
     const result = store.get(id);
-    const at = pointOfResult(ledger, id);
+    const at = pointOfResult(target, id);
     const isOfSpell = (one: Attempt) =>
       trailing.includes(one) ||
       // A tip that was put down to the environment is tried again, whenever it first failed.

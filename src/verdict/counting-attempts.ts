@@ -3,7 +3,7 @@ import type { Recipe } from '../build/recipe.ts';
 import type { Failure } from '../logs/failure.ts';
 import type { Attempt } from '../results/attempt.ts';
 import { failuresAt } from './failures-at.ts';
-import type { Point } from './standing.ts';
+import type { Point } from './point.ts';
 
 /** A result that gitbuilder or the user made is taken to be of today's setup. */
 export function isUnderSetup(attempt: Attempt, recipe: Recipe): boolean {
@@ -13,8 +13,8 @@ export function isUnderSetup(attempt: Attempt, recipe: Recipe): boolean {
 export const isPristine = (attempt: Attempt) => attempt.record?.pristine !== false;
 
 /** A pristine build overrules those made among kept files. */
-export function countingAttempts({ ledger, id }: Point): Attempt[] {
-  const attempts = ledger.store.get(id)?.attempts ?? [];
+export function countingAttempts({ target, id }: Point): Attempt[] {
+  const attempts = target.store.get(id)?.attempts ?? [];
   const counting = attempts.filter((one) => one.outcome !== 'skip' && !one.discounted);
   return counting.some(isPristine) ? counting.filter(isPristine) : counting;
 }
@@ -22,7 +22,7 @@ export function countingAttempts({ ledger, id }: Point): Attempt[] {
 /** The failed attempts that say something of the commit as it is built today. */
 export function failingAttempts(point: Point): Attempt[] {
   return countingAttempts(point).filter(
-    (one) => one.outcome === 'fail' && isUnderSetup(one, point.ledger.recipe),
+    (one) => one.outcome === 'fail' && isUnderSetup(one, point.target.recipe),
   );
 }
 
@@ -39,6 +39,6 @@ export function failuresOf(point: Point, attempts = failingAttempts(point)): rea
 }
 
 /** Also one that passed once and now asks to be skipped: no fresh result can be had of it. */
-export function isSkipped({ ledger: { store }, id }: Point): boolean {
+export function isSkipped({ target: { store }, id }: Point): boolean {
   return store.stateOf(id) === 'skip' || store.get(id)?.attempts.at(-1)?.outcome === 'skip';
 }

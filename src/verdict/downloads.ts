@@ -2,10 +2,11 @@
 import { DAY } from '../config/quantities.ts';
 import { settled } from '../search/finding.ts';
 import { has } from '../search/observations.ts';
+import type { Found } from './found.ts';
 import { type Observed, observeBuilds } from './observe-builds.ts';
+import type { Commits, Point } from './point.ts';
 import type { Asked } from './search-along.ts';
 import { remembered } from './show-history.ts';
-import type { Commits, Found, Point } from './standing.ts';
 
 /** Names nobody, and has the tip tried again, until the failure has lasted a day. Then it is searched for. */
 export function waitForDownload(

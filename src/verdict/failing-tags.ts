@@ -5,9 +5,10 @@ import { digest } from '../host/digest.ts';
 import type { Result } from '../results/attempt.ts';
 import { settled } from '../search/finding.ts';
 import { failingAttempts, failuresOf } from './counting-attempts.ts';
-import type { Ledger } from './inventory.ts';
+import type { Found } from './found.ts';
+import type { OpenTarget } from './inventory.ts';
 import type { Verdicts } from './judge-tips.ts';
-import { type Found, type Point, pointAt } from './standing.ts';
+import { type Point, pointAt } from './point.ts';
 
 // So many tags at the start of a run have searches of their own: a few alike may be chance.
 const OWN_SEARCHES = 3;
@@ -15,18 +16,18 @@ const OWN_SEARCHES = 3;
 const SHARED_SUSPECTS = 10;
 
 /** For the tip of each of these tags that is far into a run, the tip whose verdict it shares. */
-export function leadersOfRuns(ledger: Ledger, oldTags: readonly Ref[]): Map<string, string> {
+export function leadersOfRuns(target: OpenTarget, oldTags: readonly Ref[]): Map<string, string> {
   const leaders = new Map<string, string>();
-  const tips = oldTags.map((tag) => tag.tip).filter((tip) => ledger.store.stateOf(tip) === 'fail');
+  const tips = oldTags.map((tag) => tag.tip).filter((tip) => target.store.stateOf(tip) === 'fail');
   if (tips.length <= OWN_SEARCHES) return leaders;
-  const failing = new Set(tips.filter((tip) => failingAttempts(pointAt(ledger, tip)).length > 0));
+  const failing = new Set(tips.filter((tip) => failingAttempts(pointAt(target, tip)).length > 0));
   const places = new Map<string, number>();
   for (const start of failing) {
     const run: string[] = [];
     let earlier: string | undefined = start;
     while (earlier && !places.has(earlier)) {
       run.push(earlier);
-      earlier = previousInRun(ledger, earlier, failing);
+      earlier = previousInRun(target, earlier, failing);
     }
     for (const tip of run.reverse()) {
       const place = earlier ? (places.get(earlier) as number) + 1 : 0;
@@ -39,9 +40,13 @@ export function leadersOfRuns(ledger: Ledger, oldTags: readonly Ref[]): Map<stri
 }
 
 /** The nearest of `tips` behind this one, unless a pass or other failures come first. */
-function previousInRun(ledger: Ledger, tip: string, tips: ReadonlySet<string>): string | undefined {
-  const { store, source } = ledger;
-  const idsAt = (commit: string) => idsOfFailures(pointAt(ledger, commit));
+function previousInRun(
+  target: OpenTarget,
+  tip: string,
+  tips: ReadonlySet<string>,
+): string | undefined {
+  const { store, source } = target;
+  const idsAt = (commit: string) => idsOfFailures(pointAt(target, commit));
   const parentOf = (id: string) => source.history.commit(id)?.parents[0];
   const today = idsAt(tip);
   for (let id = parentOf(tip); id && !store.isIgnored(id); id = parentOf(id)) {
@@ -56,7 +61,7 @@ function previousInRun(ledger: Ledger, tip: string, tips: ReadonlySet<string>): 
 const knownIds = new WeakMap<Result, { setup: string; ids: string }>();
 
 function idsOfFailures(point: Point): string {
-  const { store, source, recipe } = point.ledger;
+  const { store, source, recipe } = point.target;
   const result = store.get(point.id) as Result;
   const known = knownIds.get(result);
   if (known?.setup === recipe.setup) return known.ids;

@@ -15,15 +15,15 @@ import {
   type StoredAttempt,
 } from '../results/read-attempt.ts';
 import type { ResultStore } from '../results/store.ts';
-import type { Ledger } from './inventory.ts';
-import type { Point } from './standing.ts';
+import type { OpenTarget } from './inventory.ts';
+import type { Point } from './point.ts';
 
 export { causeOf } from '../logs/cause.ts';
 export type { Observation } from '../logs/observe.ts';
 
-type Place = Pick<Point, 'ledger' | 'id'>;
+type Place = Pick<Point, 'target' | 'id'>;
 
-function stored({ ledger: { store }, id }: Place, attempt: Attempt): StoredAttempt {
+function stored({ target: { store }, id }: Place, attempt: Attempt): StoredAttempt {
   const result = store.get(id) ?? { id, commit: commitOf(id), state: 'skip', attempts: [attempt] };
   return { store, result, attempt };
 }
@@ -43,7 +43,7 @@ export function explanationAt(point: Point, attempt: Attempt): Explanation {
   const reading = readingOf(stored(point, attempt));
   const known = explained.get(reading);
   if (known && known.against === pass?.attempt) return known.value;
-  const subject = point.ledger.source.history.known(point.commit)?.subject;
+  const subject = point.target.source.history.known(point.commit)?.subject;
   const value = explain(reading, pass && { ...baselineOf(pass), subject });
   explained.set(reading, { against: pass?.attempt, value });
   return value;
@@ -65,9 +65,9 @@ export function wasSeenToPass(point: Place, attempt: Attempt, failure: Failure):
 }
 
 /** Attempts with one fingerprint give one observation of every failure. No log is read for it. */
-export function fingerprintOf({ ledger, id }: Place, attempt: Attempt): string {
+export function fingerprintOf({ target, id }: Place, attempt: Attempt): string {
   if (attempt.outcome !== 'fail') return attempt.outcome;
-  return digestOf(attempt) ?? `${ledger.target.key}/${id}/${attempt.number}/${attempt.endedAt}`;
+  return digestOf(attempt) ?? `${target.key}/${id}/${attempt.number}/${attempt.endedAt}`;
 }
 
 /** The tests that passed on a retry within the attempt. A pass is not read again for them. */
@@ -84,14 +84,17 @@ export function testDurationAt(point: Place, attempt: Attempt, id: string): numb
 /** A log from further back has too little in common with today's. */
 const ANCESTOR_LIMIT = 5000;
 
-const nearest = new WeakMap<Ledger, { at: number; of: Map<string, StoredAttempt | undefined> }>();
+const nearest = new WeakMap<
+  OpenTarget,
+  { at: number; of: Map<string, StoredAttempt | undefined> }
+>();
 
 /** The commit's own pass, or the nearest along first parents. Where its log is gone, the latest. */
-function nearestPass({ ledger, commit }: Point): StoredAttempt | undefined {
-  const { store, source } = ledger;
-  let known = nearest.get(ledger);
+function nearestPass({ target, commit }: Point): StoredAttempt | undefined {
+  const { store, source } = target;
+  let known = nearest.get(target);
   if (known?.at !== store.changes.length) known = { at: store.changes.length, of: new Map() };
-  nearest.set(ledger, known);
+  nearest.set(target, known);
 
   const { misses } = source.history;
   // Its subject is wanted, even where the commit has passed itself.

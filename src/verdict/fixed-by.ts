@@ -1,16 +1,16 @@
 import { countingAttempts } from './counting-attempts.ts';
 import { isMereFlake } from './flake-record.ts';
-import { type Point, pointAt } from './standing.ts';
+import { type Point, pointAt } from './point.ts';
 
 // A mend that lies further back is no news.
 export const COMMITS_READ = 50;
 
 /** The commit that ended the last break before a passing tip, if it and its parent were built. */
-export function fixedBy({ ledger, commit: tip, pins }: Point): string | undefined {
+export function fixedBy({ target, commit: tip, pins }: Point): string | undefined {
   let child: string | undefined;
-  for (const { id } of ledger.source.history.line(tip, COMMITS_READ)) {
-    const point = pointAt(ledger, id, pins);
-    const state = ledger.store.stateOf(point.id);
+  for (const { id } of target.source.history.line(tip, COMMITS_READ)) {
+    const point = pointAt(target, id, pins);
+    const state = target.store.stateOf(point.id);
     if (state === 'fail') {
       const failed = countingAttempts(point).filter((one) => !isMereFlake(point, one));
       return failed.length > 0 ? child : undefined;

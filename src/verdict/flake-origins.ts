@@ -2,30 +2,32 @@
 import { DAY } from '../config/quantities.ts';
 import { ASKED_BUDGET, bisectQuestion } from '../search/asked-questions.ts';
 import { type Flake, recentFlakes } from './flake-record.ts';
-import type { Ledger } from './inventory.ts';
+import type { Found, Round } from './found.ts';
+import type { OpenTarget } from './inventory.ts';
+import type { JudgedRef } from './judged-ref.ts';
+import { ownCommits } from './point.ts';
 import { refusesRetest } from './retest-trust.ts';
 import { isRetestable, searchAlong } from './search-along.ts';
 import { Alike } from './sought.ts';
-import { type Found, ownCommits, type Round, type Standing } from './standing.ts';
 
 // The flakiest cost the most builds, and their searches are the shortest.
 const TESTS_SEARCHED = 10;
 // How far back the search starts where no older commit is known to build.
 const UNKNOWN_REACH = 128;
 
-/** Gives the default branch's standing these searches, and their next run if the day has one left. */
-export function searchFlakeOrigins(standing: Standing, round: Round): void {
-  const { ledger } = standing.tip;
-  if (!ledger.recipe.retest) return;
-  standing.flakeOrigins = [...recentFlakes(ledger).values()]
+/** Gives the default branch these searches, and their next run if the day has one left. */
+export function searchFlakeOrigins(judged: JudgedRef, round: Round): void {
+  const { target } = judged.tip;
+  if (!target.recipe.retest) return;
+  judged.flakeOrigins = [...recentFlakes(target).values()]
     .sort((a, b) => b.count - a.count)
     .slice(0, TESTS_SEARCHED)
     .flatMap(({ first }) => (first && searchOrigin(first, round)) ?? []);
-  const next = standing.flakeOrigins.find(({ wants }) => wants[0]?.retest)?.wants[0];
+  const next = judged.flakeOrigins.find(({ wants }) => wants[0]?.retest)?.wants[0];
   if (!next || round.settings.flakeRuns === 0) return;
-  const dueAt = allowanceDueAt(ledger, round.settings.flakeRuns);
-  if (dueAt <= Date.now()) standing.wants.push({ ...next, purpose: 'flake' });
-  else standing.dueAt = Math.min(dueAt, standing.dueAt ?? dueAt);
+  const dueAt = allowanceDueAt(target, round.settings.flakeRuns);
+  if (dueAt <= Date.now()) judged.wants.push({ ...next, purpose: 'flake' });
+  else judged.dueAt = Math.min(dueAt, judged.dueAt ?? dueAt);
 }
 
 function searchOrigin(
@@ -34,7 +36,7 @@ function searchOrigin(
 ): Found | undefined {
   const sought = new Alike([failure]);
   if (!isRetestable(point, sought)) return undefined;
-  const { store, source } = point.ledger;
+  const { store, source } = point.target;
   const commits = ownCommits(point);
   const line = source.history.line(point.commit, round.settings.searchLimit).map(({ id }) => id);
   const ignored = line.findIndex((commit) => store.isIgnored(commit));
@@ -54,7 +56,7 @@ function searchOrigin(
 }
 
 /** When fewer than `allowed` runs lie in the day before. One dated ahead lies in no day. */
-function allowanceDueAt({ store }: Ledger, allowed: number): number {
+function allowanceDueAt({ store }: OpenTarget, allowed: number): number {
   const now = Date.now();
   const times = store.retests
     .ids()

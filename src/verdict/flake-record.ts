@@ -6,8 +6,8 @@ import type { FlakeRecord, Nature } from '../search/failure-question.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
 import { countingAttempts, failuresOf } from './counting-attempts.ts';
 import { failuresAt, flakyTestsAt, observe } from './failures-at.ts';
-import type { Ledger } from './inventory.ts';
-import { type Point, pointAt, pointOfResult } from './standing.ts';
+import type { OpenTarget } from './inventory.ts';
+import { type Point, pointAt, pointOfResult } from './point.ts';
 
 // Enough to tell 2% from 10%, and few enough to follow a test suite that changes.
 const RECENT_RESULTS = 200;
@@ -31,7 +31,7 @@ interface Recent {
   passes?: Attempt[];
 }
 
-const recentResults = new WeakMap<Ledger, Recent>();
+const recentResults = new WeakMap<OpenTarget, Recent>();
 const flakesOfResults = new WeakMap<Result, Map<string, Flake>>();
 
 export function natureOf({ kind, silent }: Failure): Nature {
@@ -40,33 +40,33 @@ export function natureOf({ kind, silent }: Failure): Nature {
 }
 
 /** The failures that have lately both shown and not shown in one commit, by id. */
-export function recentFlakes(ledger: Ledger): ReadonlyMap<string, Flake> {
-  const recent = recentOf(ledger);
+export function recentFlakes(target: OpenTarget): ReadonlyMap<string, Flake> {
+  const recent = recentOf(target);
   if (recent.flakes) return recent.flakes;
-  const { misses } = ledger.source.history;
+  const { misses } = target.source.history;
   const flakes = new Map<string, Flake>();
   for (const id of recent.ids) {
-    for (const [failure, flake] of flakesAt(pointOfResult(ledger, id))) {
+    for (const [failure, flake] of flakesAt(pointOfResult(target, id))) {
       const { count = 0, first } = flakes.get(failure) ?? {};
       const isEarlier = !first || (flake.first && flake.first.place < first.place);
       flakes.set(failure, { count: count + flake.count, first: isEarlier ? flake.first : first });
     }
   }
-  if (ledger.source.history.misses === misses) recent.flakes = flakes;
+  if (target.source.history.misses === misses) recent.flakes = flakes;
   return flakes;
 }
 
 /** The record of a failure of `tip`; without one, that of whole builds. */
 export function recordOf(tip: Point, failure?: Failure): FlakeRecord {
-  const { ledger } = tip;
-  const all = recentFlakes(ledger);
+  const { target } = tip;
+  const all = recentFlakes(target);
   const flakes = failure
     ? (all.get(failure.id)?.count ?? 0)
     : [...all.values()].reduce((sum, { count }) => sum + count, 0);
   // A search's own builds are its evidence already.
   const isRecord = (one: Attempt) => !failure || !one.soughtIds?.includes(failure.id);
-  const recent = recentOf(ledger);
-  const points = () => [...recent.ids].map((id) => pointOfResult(ledger, id)).reverse();
+  const recent = recentOf(target);
+  const points = () => [...recent.ids].map((id) => pointOfResult(target, id)).reverse();
   recent.passes ??= points()
     .flatMap(countingAttempts)
     .filter(({ outcome }) => outcome === 'pass');
@@ -88,24 +88,24 @@ export function recordOf(tip: Point, failure?: Failure): FlakeRecord {
   // After a long red spell, the record lies behind it.
   let commit: string | undefined = tip.commit;
   for (let behind = 0; commit && counted.size < LONG_RECORD && behind < COMMITS_READ; ) {
-    if (countAt(pointAt(ledger, commit, tip.pins), () => true) || behind > 0) behind++;
-    commit = ledger.source.history.commit(commit)?.parents[0];
+    if (countAt(pointAt(target, commit, tip.pins), () => true) || behind > 0) behind++;
+    commit = target.source.history.commit(commit)?.parents[0];
   }
   return { clean: counted.size, flakes };
 }
 
 /** Whether nothing but known flakes failed in it. */
 export function isMereFlake(point: Point, attempt: Attempt): boolean {
-  const flakes = recentFlakes(point.ledger);
+  const flakes = recentFlakes(point.target);
   return failuresAt(point, attempt).every(({ id, silent }) => !silent && flakes.has(id));
 }
 
 /** Whether it is among the results that `recentFlakes` goes by. */
-export const isRecent = (ledger: Ledger, id: string) => recentOf(ledger).ids.has(id);
+export const isRecent = (target: OpenTarget, id: string) => recentOf(target).ids.has(id);
 
-function recentOf(ledger: Ledger): Recent {
-  const { store } = ledger;
-  const recent = recentResults.get(ledger) ?? {
+function recentOf(target: OpenTarget): Recent {
+  const { store } = target;
+  const recent = recentResults.get(target) ?? {
     changesSeen: store.changes.length,
     ids: new Set(
       store
@@ -114,7 +114,7 @@ function recentOf(ledger: Ledger): Recent {
         .reverse(),
     ),
   };
-  recentResults.set(ledger, recent);
+  recentResults.set(target, recent);
   for (const id of store.changes.slice(recent.changesSeen)) {
     recent.ids.delete(id);
     if (store.get(id)) recent.ids.add(id);
@@ -127,7 +127,7 @@ function recentOf(ledger: Ledger): Recent {
 }
 
 export function flakesAt(point: Point): Map<string, Flake> {
-  const { store, source } = point.ledger;
+  const { store, source } = point.target;
   const result = store.get(point.id);
   const known = result && flakesOfResults.get(result);
   if (known) return known;

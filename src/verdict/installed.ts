@@ -7,22 +7,22 @@ import { removeTree } from '../host/remove-tree.ts';
 import { trailingFailures } from '../results/attempt.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
 import { isUnderSetup } from './counting-attempts.ts';
-import type { Inventory, Ledger } from './inventory.ts';
-import { type Point, pointAt } from './standing.ts';
+import type { Inventory, OpenTarget } from './inventory.ts';
+import { type Point, pointAt } from './point.ts';
 
 // A search's worth of builds, and then some.
 const KEPT_PER_TARGET = 20;
 
 /** Where a build's installed files are cached: by its commit, script, env and dependencies. */
-export function installedFolder({ ledger, id }: Point): string {
-  const key = digest([ledger.target.key, id, ledger.recipe.setup]);
-  return join(ledger.store.home.cache, 'installed', key);
+export function installedFolder({ target, id }: Point): string {
+  const key = digest([target.key, id, target.recipe.setup]);
+  return join(target.store.home.cache, 'installed', key);
 }
 
 /** The builds whose installed files this one needs, in dependency order. */
-export function dependenciesOf({ ledger, pins }: Point): Point[] {
-  const nameOf = (one: Ledger) => one.target.module.name;
-  return ledger.dependencies.map((dependency) => {
+export function dependenciesOf({ target, pins }: Point): Point[] {
+  const nameOf = (one: OpenTarget) => one.module.name;
+  return target.dependencies.map((dependency) => {
     const own = dependency.dependencies.map((one) => [nameOf(one), pins[nameOf(one)]]);
     return pointAt(dependency, pins[nameOf(dependency)] as string, Object.fromEntries(own));
   });
@@ -34,8 +34,8 @@ export function missingDependencies(point: Point): Point[] {
 }
 
 /** Whether building it for its installed files has been tried, and is of no use. */
-export function willNotInstall({ ledger, commit, id }: Point): boolean {
-  const { store, source, recipe } = ledger;
+export function willNotInstall({ target, commit, id }: Point): boolean {
+  const { store, source, recipe } = target;
   const result = store.get(id);
   const last = result?.attempts.at(-1);
   if (store.stateOf(id) === 'skip' || last?.outcome === 'skip' || store.isIgnored(commit))
@@ -49,7 +49,7 @@ export function willNotInstall({ ledger, commit, id }: Point): boolean {
 }
 
 export function cannotBeBuilt(point: Point): boolean {
-  return point.ledger.dependencies.length > 0 && missingDependencies(point).some(willNotInstall);
+  return point.target.dependencies.length > 0 && missingDependencies(point).some(willNotInstall);
 }
 
 /** As `installedFolder`, and notes the use, by which the cache is trimmed. */
@@ -69,13 +69,13 @@ export function keepInstalled(point: Point, from: string): void {
 }
 
 /** Drops the least recently used. Not while builds run. */
-export async function trimInstalled({ project, ledgers }: Inventory): Promise<void> {
+export async function trimInstalled({ project, targets }: Inventory): Promise<void> {
   const cache = join(project.home.cache, 'installed');
   const folders = (unlessMissing(() => fs.readdirSync(cache)) ?? []).map((name) => {
     return { path: join(cache, name), usedAt: fs.statSync(join(cache, name)).mtimeMs };
   });
   folders.sort((a, b) => b.usedAt - a.usedAt);
-  for (const { path } of folders.slice(KEPT_PER_TARGET * ledgers.length)) {
+  for (const { path } of folders.slice(KEPT_PER_TARGET * targets.length)) {
     // Out of the cache first: half a folder there would pass for a whole one.
     const doomed = `${path}.doomed`;
     fs.renameSync(path, doomed);

@@ -7,13 +7,12 @@ import { ResultStore } from '../results/store.ts';
 import { openSource, readRefs, type Source } from './source.ts';
 
 /** A target with its history, its results and the way it is built. */
-export interface Ledger {
-  target: Target;
+export interface OpenTarget extends Target {
   source: Source;
   store: ResultStore;
   recipe: Recipe;
   /** The same variant of every module that it is built against, in dependency order. */
-  dependencies: Ledger[];
+  dependencies: OpenTarget[];
 }
 
 /** All that verdicts are derived from. */
@@ -21,7 +20,7 @@ export interface Inventory {
   project: Project;
   sources: Source[];
   /** In dependency order. */
-  ledgers: Ledger[];
+  targets: OpenTarget[];
 }
 
 /** Reads a home as it is, without fetching. Safe beside a running cycle. */
@@ -41,38 +40,36 @@ export async function readInventory(project: Project, signal?: AbortSignal): Pro
 
 /** Leaves out the modules that have no source, and those that depend on them. Results are not read yet. */
 export function inventoryOf(project: Project, sources: Source[]): Inventory {
-  const ledgers: Ledger[] = [];
+  const targets: OpenTarget[] = [];
   for (const target of project.targets) {
     const source = sources.find((one) => one.module === target.module);
-    const dependencies = ledgers.filter(
+    const dependencies = targets.filter(
       (one) =>
-        one.target.variant === target.variant &&
-        target.module.dependencies.includes(one.target.module.name),
+        one.variant === target.variant && target.module.dependencies.includes(one.module.name),
     );
     if (!source || dependencies.length < target.module.dependencies.length) continue;
     const store = new ResultStore(project.home, target.key);
-    ledgers.push({
-      target,
+    targets.push({
+      ...target,
       source,
       store,
       dependencies,
       recipe: recipeOf(project, target, dependencies),
     });
   }
-  return { project, sources, ledgers };
+  return { project, sources, targets };
 }
 
-export async function readResults({ ledgers }: Inventory): Promise<void> {
-  for (const { store, source } of ledgers) await store.refresh(source.clone);
+export async function readResults({ targets }: Inventory): Promise<void> {
+  for (const { store, source } of targets) await store.refresh(source.clone);
 }
 
-export function readRecipes({ project, ledgers }: Inventory): void {
-  for (const ledger of ledgers)
-    ledger.recipe = recipeOf(project, ledger.target, ledger.dependencies);
+export function readRecipes({ project, targets }: Inventory): void {
+  for (const target of targets) target.recipe = recipeOf(project, target, target.dependencies);
 }
 
 /** How a dependency is built is part of its dependants' setup. */
-function recipeOf(project: Project, target: Target, dependencies: Ledger[]): Recipe {
+function recipeOf(project: Project, target: Target, dependencies: OpenTarget[]): Recipe {
   const recipe = readRecipe(project, target);
   if (dependencies.length === 0) return recipe;
   return {

@@ -1,21 +1,16 @@
 import { verbose } from '../host/verbose.ts';
 import { failingAttempts } from './counting-attempts.ts';
 import { recentFlakes } from './flake-record.ts';
-import type { Ledger } from './inventory.ts';
+import type { Found, Round } from './found.ts';
+import type { OpenTarget } from './inventory.ts';
+import type { JudgedRef } from './judged-ref.ts';
+import { type Commits, ownCommits, type Point } from './point.ts';
 import { judgeFailing, judgePassing } from './ref-verdict.ts';
 import { findDisagreement } from './retest-trust.ts';
 import { searchFailures } from './search-failures.ts';
-import {
-  type Commits,
-  type Found,
-  ownCommits,
-  type Point,
-  type Round,
-  type Standing,
-} from './standing.ts';
 
 /** All the verdicts on one tip. */
-export type Verdicts = Pick<Standing, 'found' | 'byFailure'>;
+export type Verdicts = Pick<JudgedRef, 'found' | 'byFailure'>;
 
 interface Kept {
   verdicts: Verdicts;
@@ -33,11 +28,12 @@ export class TipJudge {
   #running: ReadonlySet<string> = new Set();
   #beliefs: string | undefined;
 
-  constructor(private readonly ledger: Ledger) {}
+  constructor(private readonly target: OpenTarget) {}
 
   /** Call before each round of `judge`. */
   forgetChanged(running: ReadonlySet<string>): void {
-    const { store, source, target } = this.ledger;
+    const { target } = this;
+    const { store, source } = target;
     if (this.#kept.size > 0 && this.#beliefsNow() !== this.#beliefs) this.#kept.clear();
     const toggled = [...running, ...this.#running]
       .filter(
@@ -74,7 +70,7 @@ export class TipJudge {
     if (verdicts === NOTHING || source.history.misses !== misses) return verdicts;
     for (const found of verdicts.byFailure) verbose(() => describeDecision(tip, found));
     // Those of a module with dependencies rest on other targets and on installed files as well.
-    if (this.ledger.dependencies.length > 0) return verdicts;
+    if (this.target.dependencies.length > 0) return verdicts;
     if (this.#kept.size === 0) this.#beliefs = this.#beliefsNow();
     this.#kept.set(tip.id, { verdicts, read, slots: round.slots });
     return verdicts;
@@ -82,15 +78,15 @@ export class TipJudge {
 
   /** All that every search of the target rests on. */
   #beliefsNow(): string {
-    const { ledger } = this;
-    const flakes = [...recentFlakes(ledger)].map(([id, { count }]) => `${count} ${id}`).sort();
-    const { setup, retest } = ledger.recipe;
-    return JSON.stringify([setup, retest?.sha256, !findDisagreement(ledger), flakes]);
+    const { target } = this;
+    const flakes = [...recentFlakes(target)].map(([id, { count }]) => `${count} ${id}`).sort();
+    const { setup, retest } = target.recipe;
+    return JSON.stringify([setup, retest?.sha256, !findDisagreement(target), flakes]);
   }
 }
 
 function judgeTip(tip: Point, commits: Commits, round: Round): Verdicts {
-  const result = tip.ledger.store.get(tip.id);
+  const result = tip.target.store.get(tip.id);
   if (result?.state === 'pass') {
     const found = judgePassing(tip, result, commits);
     return found ? { found, byFailure: [] } : NOTHING;

@@ -6,7 +6,7 @@ import { namesOneCommit } from '../search/finding.ts';
 import { has } from '../search/observations.ts';
 import { countingAttempts } from './counting-attempts.ts';
 import { causeOf, wasSeenToPass } from './failures-at.ts';
-import type { Found } from './standing.ts';
+import type { Found } from './found.ts';
 
 /** Takes a tip's findings, newest first. Those of such tests get `sameReasonAs`, and go last. */
 export function markKnownReasons(all: Found[]): Found[] {

@@ -1,27 +1,27 @@
 import { settleAll } from '../git/history.ts';
 import type { Result } from '../results/attempt.ts';
 import type { Inventory } from './inventory.ts';
-import type { Standing } from './standing.ts';
+import type { JudgedRef } from './judged-ref.ts';
 
-/** For each standing that has one, the newest passing result on its first-parent line. */
+/** For each ref that has one, the newest passing result on its first-parent line. */
 export function latestPasses(
   { sources }: Inventory,
-  standings: readonly Standing[],
-): Promise<Map<Standing, Result>> {
+  judgedRefs: readonly JudgedRef[],
+): Promise<Map<JudgedRef, Result>> {
   return settleAll(
     sources.map((source) => source.history),
     () =>
       new Map(
-        standings.flatMap((standing) => {
-          const result = latestPass(standing);
-          return result ? [[standing, result] as const] : [];
+        judgedRefs.flatMap((judged) => {
+          const result = latestPass(judged);
+          return result ? [[judged, result] as const] : [];
         }),
       ),
   );
 }
 
-function latestPass({ tip }: Standing): Result | undefined {
-  const { store, source } = tip.ledger;
+function latestPass({ tip }: JudgedRef): Result | undefined {
+  const { store, source } = tip.target;
   if (store.stateOf(tip.id) === 'pass') return store.get(tip.id);
   let commit: string | undefined = tip.commit;
   for (; commit && !store.isIgnored(commit); commit = source.history.commit(commit)?.parents[0]) {

@@ -7,9 +7,9 @@ import { doubtOf } from '../search/failure-question.ts';
 import { countingAttempts, isUnderSetup } from './counting-attempts.ts';
 import { failuresAt } from './failures-at.ts';
 import { natureOf, recentFlakes } from './flake-record.ts';
+import type { Point } from './point.ts';
 import { retestsAt } from './retest-trust.ts';
 import type { Sought } from './sought.ts';
-import type { Point } from './standing.ts';
 
 export interface Observed extends Observation {
   /** When the build ended, in milliseconds. */
@@ -19,7 +19,7 @@ export interface Observed extends Observation {
 
 /** With `acrossSetups`, a failure under an earlier script or env may count as the one sought. */
 export function observeBuilds(point: Point, sought: Sought, acrossSetups: boolean): Observed[] {
-  const { store, recipe } = point.ledger;
+  const { store, recipe } = point.target;
   const retests = sought.inRetest ? retestsAt(point) : [];
   const all = store.get(point.id)?.attempts;
   if (!all && retests.length === 0) return [];
@@ -68,6 +68,6 @@ export function observationOf(
 function obstacleIn(point: Point, attempt: Attempt): Observation['obstacle'] {
   const [failure] = failuresAt(point, attempt);
   if (!failure) return undefined;
-  const flakes = recentFlakes(point.ledger).get(failure.id)?.count ?? 0;
+  const flakes = recentFlakes(point.target).get(failure.id)?.count ?? 0;
   return { id: failure.id, doubt: doubtOf(natureOf(failure), { clean: 0, flakes }) };
 }

@@ -7,7 +7,7 @@ import type { Retest } from '../results/retests.ts';
 import type { Ordered } from '../results/sequence.ts';
 import { doubtOf } from '../search/failure-question.ts';
 import { natureOf } from './flake-record.ts';
-import type { Want } from './standing.ts';
+import type { Want } from './found.ts';
 
 type Asked = NonNullable<Want['retest']>;
 

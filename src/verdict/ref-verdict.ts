@@ -7,11 +7,12 @@ import { CONTROL_FAILURES } from '../search/thresholds.ts';
 import { countingAttempts, failuresOf } from './counting-attempts.ts';
 import { observe } from './failures-at.ts';
 import { isMereFlake } from './flake-record.ts';
+import type { Found, Round } from './found.ts';
 import { observeBuilds } from './observe-builds.ts';
+import type { Commits, Point } from './point.ts';
 import { awaitBuild, searchAlong } from './search-along.ts';
 import { searchAnyFailure } from './search-failures.ts';
 import { anyFailure } from './sought.ts';
-import type { Commits, Found, Point, Round } from './standing.ts';
 
 /** For a failing tip, from the finding of its newest failure. */
 export function judgeFailing(tip: Point, newest: Found, own: Commits, round: Round): Found {
@@ -25,13 +26,15 @@ export function judgeFailing(tip: Point, newest: Found, own: Commits, round: Rou
   if (failuresOf(pointOf(red), countingAttempts(pointOf(red))).every(({ silent }) => silent))
     return searchAnyFailure(tip, own, failures, round);
   const compound = { ...newest, verdict: { ...verdict, kind: 'compound' as const } };
-  if (round.settings.confirm && verdict.kind === 'culprit' && mayHaveFlaked(red, newest))
-    return awaitBuild(red, compound, round);
 
   // It blames nobody, so every build is believed.
   const asked = { ...round, sought: anyFailure(failures, true), question: PLAIN_QUESTION };
   const since = searchAlong({ source, pointOf }, red, asked);
   const { kind, commits } = since.verdict;
+  // One failed build between free ones may be a flake.
+  const isLone = commits[0] === red && kind === 'culprit' && verdict.kind === 'culprit';
+  if (isLone && round.settings.confirm && mayHaveFlaked(red, newest))
+    return awaitBuild(red, compound, round);
   if (kind === 'culprit')
     return { ...compound, verdict: { ...compound.verdict, redSince: commits[0] } };
   if (kind !== 'searching') return compound;

@@ -1,15 +1,15 @@
 import type { Result } from '../results/attempt.ts';
 import { resultId } from '../results/layout.ts';
-import type { Ledger } from './inventory.ts';
-import { trackedPins } from './survey.ts';
+import type { OpenTarget } from './inventory.ts';
+import { trackedPins } from './judge-refs.ts';
 
 /**
  * The one result that speaks for a commit. A module with dependencies may have many: that against
  * today's dependencies comes first, then the latest pass, then the latest of any kind.
  */
-export function resultOf(ledger: Ledger, commit: string): Result | undefined {
-  const { store } = ledger;
-  const today = store.get(resultId(commit, trackedPins(ledger)));
+export function resultOf(target: OpenTarget, commit: string): Result | undefined {
+  const { store } = target;
+  const today = store.get(resultId(commit, trackedPins(target)));
   if (today) return today;
   const results = store
     .idsOf(commit)

@@ -1,8 +1,9 @@
 import type { Settings } from '../config/schema.ts';
 import { listPrunable, type Prunable } from '../results/prune.ts';
 import type { Inventory } from './inventory.ts';
+import type { JudgedRef } from './judged-ref.ts';
 import { latestPasses } from './latest-pass.ts';
-import { keyOf, type Standing } from './standing.ts';
+import { keyOf } from './point.ts';
 
 export type Retention = NonNullable<Settings['retention']>;
 
@@ -13,14 +14,14 @@ export type Retention = NonNullable<Settings['retention']>;
  */
 export async function chooseToPrune(
   inventory: Inventory,
-  standings: Standing[],
+  judgedRefs: JudgedRef[],
   { maxAge, maxSize }: Retention,
 ) {
-  const inUse = await keysInUse(inventory, standings);
-  const all = inventory.ledgers.flatMap((ledger) =>
-    listPrunable(ledger.store).map((one) => ({
+  const inUse = await keysInUse(inventory, judgedRefs);
+  const all = inventory.targets.flatMap((target) =>
+    listPrunable(target.store).map((one) => ({
       ...one,
-      isInUse: inUse.has(keyOf({ ledger, id: one.result.id })),
+      isInUse: inUse.has(keyOf({ target, id: one.result.id })),
     })),
   );
   all.sort((a, b) => Number(a.isInUse) - Number(b.isInUse) || a.time - b.time);
@@ -35,10 +36,10 @@ export async function chooseToPrune(
   return { chosen, left };
 }
 
-async function keysInUse(inventory: Inventory, standings: Standing[]): Promise<Set<string>> {
-  const branches = standings.filter((standing) => standing.ref.kind === 'branch');
+async function keysInUse(inventory: Inventory, judgedRefs: JudgedRef[]): Promise<Set<string>> {
+  const branches = judgedRefs.filter((judged) => judged.ref.kind === 'branch');
   const passes = [...(await latestPasses(inventory, branches))];
-  const named = standings
+  const named = judgedRefs
     .flatMap(({ byFailure }) => byFailure)
     .flatMap(
       ({
@@ -48,6 +49,6 @@ async function keysInUse(inventory: Inventory, standings: Standing[]): Promise<S
         pointOf,
       }) => (commit && !another ? pointOf(commit) : []),
     );
-  const latest = passes.map(([{ tip }, { id }]) => ({ ledger: tip.ledger, id }));
-  return new Set([...branches.map((standing) => standing.tip), ...latest, ...named].map(keyOf));
+  const latest = passes.map(([{ tip }, { id }]) => ({ target: tip.target, id }));
+  return new Set([...branches.map((judged) => judged.tip), ...latest, ...named].map(keyOf));
 }

@@ -3,8 +3,8 @@ import type { Retest } from '../results/retests.ts';
 import { countingAttempts, failuresOf, isUnderSetup } from './counting-attempts.ts';
 import { observe } from './failures-at.ts';
 import { isRecent, recentFlakes } from './flake-record.ts';
-import type { Ledger } from './inventory.ts';
-import { type Point, pointOfResult } from './standing.ts';
+import type { OpenTarget } from './inventory.ts';
+import { type Point, pointOfResult } from './point.ts';
 
 export interface Disagreement {
   commit: string;
@@ -13,26 +13,26 @@ export interface Disagreement {
   retestFailed: boolean;
 }
 
-const known = new WeakMap<Ledger, { key: string; disagreement: Disagreement | undefined }>();
+const known = new WeakMap<OpenTarget, { key: string; disagreement: Disagreement | undefined }>();
 
 /** The retests of a point that are evidence. */
 export function retestsAt(point: Point): Retest[] {
   const retests = currentRetests(point);
-  return retests.length > 0 && findDisagreement(point.ledger) ? [] : retests;
+  return retests.length > 0 && findDisagreement(point.target) ? [] : retests;
 }
 
 /** Why today's retest.sh is distrusted, if it is. */
-export function findDisagreement(ledger: Ledger): Disagreement | undefined {
-  const { store, recipe, source } = ledger;
+export function findDisagreement(target: OpenTarget): Disagreement | undefined {
+  const { store, recipe, source } = target;
   if (!recipe.retest) return undefined;
   const key = `${store.changes.length} ${recipe.setup} ${recipe.retest.sha256}`;
-  if (known.get(ledger)?.key === key) return known.get(ledger)?.disagreement;
+  if (known.get(target)?.key === key) return known.get(target)?.disagreement;
   const { misses } = source.history;
   let disagreement: Disagreement | undefined;
   for (const id of store.retests.ids()) {
-    if (isRecent(ledger, id)) disagreement ??= disagreementAt(pointOfResult(ledger, id));
+    if (isRecent(target, id)) disagreement ??= disagreementAt(pointOfResult(target, id));
   }
-  if (source.history.misses === misses) known.set(ledger, { key, disagreement });
+  if (source.history.misses === misses) known.set(target, { key, disagreement });
   return disagreement;
 }
 
@@ -40,7 +40,7 @@ export function findDisagreement(ledger: Ledger): Disagreement | undefined {
 export const refusesRetest = (point: Point) =>
   currentRetests(point).some(({ seen }) => seen.size === 0);
 
-function currentRetests({ ledger: { store, recipe }, id }: Point): Retest[] {
+function currentRetests({ target: { store, recipe }, id }: Point): Retest[] {
   if (!recipe.retest) return [];
   const { setup, retest } = recipe;
   return store.retests.of(id).filter((one) => one.setup === setup && one.script === retest.sha256);
@@ -48,12 +48,12 @@ function currentRetests({ ledger: { store, recipe }, id }: Point): Retest[] {
 
 /** Builds that disagree among themselves, or with a test that is known to flake, prove nothing. */
 function disagreementAt(point: Point): Disagreement | undefined {
-  const attempts = countingAttempts(point).filter((one) => isUnderSetup(one, point.ledger.recipe));
+  const attempts = countingAttempts(point).filter((one) => isUnderSetup(one, point.target.recipe));
   const retests = currentRetests(point).filter(
     ({ purpose, isVague, seen }) => purpose !== 'flake' && (!isVague || seen.size === 1),
   );
   if (attempts.length === 0 || retests.length === 0) return undefined;
-  const flakes = recentFlakes(point.ledger);
+  const flakes = recentFlakes(point.target);
   const failures = new Map(failuresOf(point, attempts).map((one) => [one.id, one]));
   const hasPassed = attempts.some(({ outcome }) => outcome === 'pass');
   for (const test of new Set(retests.flatMap(({ seen }) => [...seen.keys()]))) {

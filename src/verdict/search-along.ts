@@ -5,11 +5,12 @@ import { type Finding, namesOneCommit, waitingFor } from '../search/finding.ts';
 import { type Question, type Search, watchesHost } from '../search/question.ts';
 import { searchFrom } from '../search/search.ts';
 import { countingAttempts, isPristine, isUnderSetup } from './counting-attempts.ts';
+import type { Found, Round, Want } from './found.ts';
 import { type Observed, observeBuilds } from './observe-builds.ts';
+import { type Commits, keyOf, type Point } from './point.ts';
 import { findDisagreement, refusesRetest } from './retest-trust.ts';
 import { remembered, showHistory } from './show-history.ts';
 import type { Sought } from './sought.ts';
-import { type Commits, type Found, keyOf, type Point, type Round, type Want } from './standing.ts';
 
 // More files than these say nothing about which commit to suspect.
 const HINT_FILES = 40;
@@ -47,7 +48,7 @@ export function searchAlong(
   };
   const isOfOtherSetup = (commit: string) => {
     const point = commits.pointOf(commit);
-    return countingAttempts(point).some((one) => !isUnderSetup(one, point.ledger.recipe));
+    return countingAttempts(point).some((one) => !isUnderSetup(one, point.target.recipe));
   };
 
   let ran = run(true);
@@ -107,13 +108,13 @@ function wholeBuildsOwed({ verdict }: Finding, commits: Commits, search: Search)
 }
 
 export function isRetestable(tip: Point, { failures, inRetest }: Sought): boolean {
-  const { ledger } = tip;
+  const { target } = tip;
   const last = countingAttempts(tip).at(-1);
-  if (!inRetest || !last || !canRetest(ledger.recipe, last)) return false;
+  if (!inRetest || !last || !canRetest(target.recipe, last)) return false;
   // retest.sh knows nothing of the commands under `tests`.
   const areTests = failures.every(
-    ({ kind, id }) => kind === 'test' && !Object.hasOwn(ledger.target.module.tests, id),
+    ({ kind, id }) => kind === 'test' && !Object.hasOwn(target.module.tests, id),
   );
   const ids = failures.map(({ id }) => id);
-  return areTests && idsThatFit(ids).length === ids.length && !findDisagreement(ledger);
+  return areTests && idsThatFit(ids).length === ids.length && !findDisagreement(target);
 }

@@ -5,11 +5,12 @@ import { searchAcrossModules } from './across-modules.ts';
 import { failingAttempts, failuresOf } from './counting-attempts.ts';
 import { waitForDownload } from './downloads.ts';
 import { natureOf, recentFlakes, recordOf } from './flake-record.ts';
+import type { Found, Round } from './found.ts';
 import { markKnownReasons } from './known-reasons.ts';
+import type { Commits, Point } from './point.ts';
 import { findDisagreement } from './retest-trust.ts';
 import { type Asked, awaitBuild, isRetestable, searchAlong } from './search-along.ts';
 import { Alike, anyFailure, IDS_KEPT } from './sought.ts';
-import type { Commits, Found, Point, Round } from './standing.ts';
 
 // Flakes that fail one build in three fail so many in a row in 0.4% of cases.
 const TRIES_FOR_A_PASS = 5;
@@ -17,7 +18,7 @@ const TRIES_FOR_A_PASS = 5;
 /** Searches for each failure of a failing tip. The newest come first. */
 export function searchFailures(tip: Point, commits: Commits, round: Round): Found[] {
   const failures = failuresOf(tip);
-  const flakes = recentFlakes(tip.ledger);
+  const flakes = recentFlakes(tip.target);
   const all: Found[] = [];
   for (let left = failures; left.length > 0; ) {
     const sought = new Alike(left);
@@ -47,7 +48,7 @@ function questionOn(tip: Point, sought: Alike, { settings }: Round, manner?: 'le
   const first = sought.failures[0] as Failure;
   const { clean, flakes } = recordOf(tip, first);
   // Where retest.sh and a whole build disagree, it may be the test that flakes.
-  const disputed = findDisagreement(tip.ledger)?.test;
+  const disputed = findDisagreement(tip.target)?.test;
   const record = {
     clean,
     flakes: flakes || Number(sought.failures.some(({ id }) => id === disputed)),
@@ -79,7 +80,7 @@ export function searchAnyFailure(
 }
 
 function searchTip(tip: Point, commits: Commits, asked: Asked): Found {
-  return tip.ledger.dependencies.length > 0
+  return tip.target.dependencies.length > 0
     ? searchAcrossModules(tip, asked)
     : searchAlong(commits, tip.commit, asked);
 }

@@ -6,10 +6,11 @@ import { shiftQuestion } from '../search/asked-questions.ts';
 import { searchFrom } from '../search/search.ts';
 import { median, valuesOf } from '../search/shift-likelihood.ts';
 import { countingAttempts, isUnderSetup } from './counting-attempts.ts';
+import type { Round, Shift } from './found.ts';
 import { type Observed, observationOf } from './observe-builds.ts';
+import { ownCommits, type Point, pointOfResult } from './point.ts';
 import { firstSeenAt } from './search-along.ts';
 import { remembered, showHistory } from './show-history.ts';
-import { ownCommits, type Point, pointOfResult, type Round, type Shift } from './standing.ts';
 
 // A shift stays listed for so many pushes.
 const TIPS_COMPARED = 50;
@@ -58,14 +59,14 @@ function valuesIn(attempt: Attempt, name: string, isEvidence: boolean): number[]
 }
 
 /** Oldest first. Probes are left out, so that a search does not move its own ends. */
-function levelsBehind({ ledger, commit: tip }: Point, { name }: Watched, limit: number): Level[] {
+function levelsBehind({ target, commit: tip }: Point, { name }: Watched, limit: number): Level[] {
   const levels: Level[] = [];
-  for (const { id: commit } of ledger.source.history.line(tip, limit)) {
-    if (levels.length === TIPS_COMPARED || ledger.store.isIgnored(commit)) break;
-    const attempts = ledger.store
+  for (const { id: commit } of target.source.history.line(tip, limit)) {
+    if (levels.length === TIPS_COMPARED || target.store.isIgnored(commit)) break;
+    const attempts = target.store
       .idsOf(commit)
-      .flatMap((id) => countingAttempts(pointOfResult(ledger, id)))
-      .filter((one) => isUnderSetup(one, ledger.recipe));
+      .flatMap((id) => countingAttempts(pointOfResult(target, id)))
+      .filter((one) => isUnderSetup(one, target.recipe));
     if (commit !== tip && attempts.every(({ purpose }) => purpose === 'probe')) continue;
     const [sure, all] = [true, false].map((isEvidence) =>
       attempts.flatMap((one) => valuesIn(one, name, isEvidence)),
@@ -111,7 +112,7 @@ function searchShift(tip: Point, from: Level, to: Level, metric: Watched, round:
   const sought = { ids: [`metric ${name}`] };
   const observationsOf = remembered((commit) =>
     countingAttempts(commits.pointOf(commit)).flatMap((attempt): Observed[] => {
-      const values = isUnderSetup(attempt, tip.ledger.recipe) ? valuesIn(attempt, name, true) : [];
+      const values = isUnderSetup(attempt, tip.target.recipe) ? valuesIn(attempt, name, true) : [];
       const observation = observationOf(
         attempt,
         values.length > 0 ? 'absent' : 'unreached',

@@ -3,8 +3,9 @@ import type { History } from '../git/history.ts';
 import { createFileMatcher } from '../logs/match-files.ts';
 import type { Evidence, Observation } from '../search/evidence.ts';
 import { isSkipped } from './counting-attempts.ts';
+import type { Round } from './found.ts';
 import { cannotBeBuilt } from './installed.ts';
-import { type Commits, keyOf, type Round } from './standing.ts';
+import { type Commits, keyOf } from './point.ts';
 
 // Reading what more commits change would take longer than the builds that it can save.
 const CHANGES_LIMIT = 20_000;
@@ -35,10 +36,10 @@ export function showHistory(
     observationsOf,
     broughtIn: (merge, parent) => history.between(parentsOf(merge)[0] as string, parent) ?? NONE,
     isRunning: (commit) => running.size > 0 && running.has(keyOf(pointOf(commit))),
-    isIgnored: (commit) => pointOf(commit).ledger.store.isIgnored(commit),
+    isIgnored: (commit) => pointOf(commit).target.store.isIgnored(commit),
     isUntestable: remembered((commit) => {
       const point = pointOf(commit);
-      const isBarred = source.barred.has(commit) && !point.ledger.store.stateOf(point.id);
+      const isBarred = source.barred.has(commit) && !point.target.store.stateOf(point.id);
       return isBarred || isSkipped(point) || cannotBeBuilt(point);
     }),
     standInFor(commit) {

@@ -4,7 +4,7 @@ import type { Retest } from '../results/retests.ts';
 import type { Observation } from '../search/evidence.ts';
 import { fingerprintOf, observe } from './failures-at.ts';
 import { isMereFlake } from './flake-record.ts';
-import type { Point } from './standing.ts';
+import type { Point } from './point.ts';
 
 type Seen = Observation['seen'];
 

@@ -1,11 +1,12 @@
 import { recentFlakes } from './flake-record.ts';
-import type { Found, Standing, Want } from './standing.ts';
+import type { Found, Want } from './found.ts';
+import type { JudgedRef } from './judged-ref.ts';
 
 /** The builds that a ref's searches want, in the order that makes each serve the most of them. */
-export function wantsOf({ tip, found, byFailure, shifts }: Standing): Want[] {
+export function wantsOf({ tip, found, byFailure, shifts }: JudgedRef): Want[] {
   if (!found && shifts.length === 0) return [];
   const isFlaky = ({ failures: [first] }: Found) =>
-    Number(first !== undefined && recentFlakes(tip.ledger).has(first.id));
+    Number(first !== undefined && recentFlakes(tip.target).has(first.id));
   // The probes of a wide search confirm a narrow one on the way. A flake must hold up nobody.
   const open = byFailure
     .filter(({ wants }) => wants.length > 0)

@@ -85,17 +85,17 @@ test('a timing waits for the builds before it, and those after it wait for it', 
 test('retest.sh gets ids as text, runs no named test, and is no part of the setup', async () => {
   const home = homeWith(history`good`, { settings: { tests: { unit: 'echo named' } } });
   const project = await openProject(home.root, { overrides: [] });
-  const readLedger = async () => (await readInventory(project)).ledgers[0];
-  const before = (await readLedger()).recipe;
+  const readTarget = async () => (await readInventory(project)).targets[0];
+  const before = (await readTarget()).recipe;
   home.write('retest.sh', 'printf "<%s>" "$@"\r\nexit 1\r\n');
-  const ledger = await readLedger();
-  expect([before.retest, ledger.recipe.setup]).toEqual([undefined, before.setup]);
+  const target = await readTarget();
+  expect([before.retest, target.recipe.setup]).toEqual([undefined, before.setup]);
 
   const [commit] = home.commits;
-  const point = { ledger, commit, id: commit, pins: {} };
+  const point = { target, commit, id: commit, pins: {} };
   const ids = idsThatFit(['a b', '$(touch x)', 'x'.repeat(200_000), 'nul\0', "*'\n"]);
   const whole = jobFor(project, point, recordFor(project, point), []);
-  const job = asRetest(whole, ledger.recipe.retest, ids);
+  const job = asRetest(whole, target.recipe.retest, ids);
   const destination = { log: home.path('log'), folder: home.path('output') };
   const builder = localBuilder(project);
   const built = await builder.build(job, destination, new AbortController().signal);

@@ -32,6 +32,7 @@ test('log prints the log of a revision, where main means the upstream branch', a
   expect((await home.firstbad('log', 'main~1')).stdout).toBe(
     home.read(`out/fail/${home.commits.at(-1)}`),
   );
+  await home.firstbad('build', home.firstBad);
   expect((await home.firstbad('log', home.firstBad, '--attempt', '1')).stdout).toBe(
     home.read(`out/attempts/${home.firstBad}/1.log`),
   );

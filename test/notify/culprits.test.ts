@@ -80,5 +80,5 @@ test('a verdict says whether the revert mends it, a fix who made it, and a shift
   expect(revert).toMatchObject({ outcome: 'mends' });
   expect(verdict.text).toContain(`The patch: https://example.com/${revert.patch}`);
   expect(fixed).toMatchObject({ fixedBy: { id: mend }, text: expect.stringContaining('fixed by') });
-  expect(shift.title).toBe('origin/main: size rose from 100 B to 200 B');
+  expect(shift.title).toBe('origin/main: size rose from 100 B to 200 B (+100%)');
 });

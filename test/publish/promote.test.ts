@@ -16,7 +16,7 @@ async function promoteWith(home, passed) {
   const warnings = [];
   const project = await openProject(home.root);
   const troubles = new Troubles(project, { warn: (text) => warnings.push(text), eager: true });
-  await promote(await readInventory(project), troubles);
+  await promote(await readInventory(project), (...args) => troubles.attempt(...args));
   return warnings.join('\n');
 }
 

@@ -52,7 +52,7 @@ test('retention drops by age in the cycle, and spares what the index links to', 
   expect(sizesOf(home).length).toBeGreaterThan(3);
 });
 
-test('a result without a record keeps its signature and its time when its log goes', async () => {
+test('a result without a record keeps its failure and its time when its log goes', async () => {
   const home = homeWith(history`good bad:old bad:new`, { settings: { confirm: false } });
   const logs = ['', "old.c:1: error: 'old' undeclared\n", "new.c:1: error: 'new' undeclared\n"];
   for (const [at, id] of home.commits.entries())

@@ -111,7 +111,7 @@ test('a home of modules gets the shims alone', async () => {
   const { home, upstream } = setUp();
   home.configure({ modules: { app: { source: upstream.path } } });
   expect((await home.firstbad('init')).code).toBe(0);
-  expect(home.list('.')).toEqual(['firstbad.yaml', 'rsync-to', 'start', 'stop']);
+  expect(home.list('.')).toEqual(['.firstbad', 'firstbad.yaml', 'rsync-to', 'start', 'stop']);
 });
 
 test('its crontab line works under cron, with odd characters and a tool off the PATH', async () => {

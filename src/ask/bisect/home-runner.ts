@@ -5,19 +5,19 @@ import { unlessMissing } from '../../host/errors.ts';
 import { livenessOf } from '../../host/processes.ts';
 import { LIVE_FOLDER } from '../../results/layout.ts';
 import { readingOf } from '../../results/read-attempt.ts';
-import type { Inventory, Ledger } from '../../verdict/inventory.ts';
-import { pointAt } from '../../verdict/standing.ts';
-import { trackedPins } from '../../verdict/survey.ts';
+import type { Inventory, OpenTarget } from '../../verdict/inventory.ts';
+import { trackedPins } from '../../verdict/judge-refs.ts';
+import { pointAt } from '../../verdict/point.ts';
 import { buildPoint } from '../build-point.ts';
 import { ScratchHome } from '../scratch-home.ts';
 import type { Run, Runner } from './run.ts';
 
 /** Builds with a home's script, in scratch trees, and starts from the home's results. */
-export function homeRunner(inventory: Inventory, ledger: Ledger): Runner {
+export function homeRunner(inventory: Inventory, target: OpenTarget): Runner {
   const { home, settings } = inventory.project;
-  const { store, recipe, target } = ledger;
-  const pins = trackedPins(ledger);
-  const pointOf = (commit: string) => pointAt(ledger, commit, pins);
+  const { store, recipe } = target;
+  const pins = trackedPins(target);
+  const pointOf = (commit: string) => pointAt(target, commit, pins);
 
   function runsOf(commit: string): Run[] {
     const result = store.get(pointOf(commit).id);

@@ -1,10 +1,11 @@
 // Follows each culprit until it is fixed or withdrawn.
-import { shortId, verdictHeadline } from '../../status/sentences.ts';
+import { shortId } from '../../status/sentences.ts';
 import type { Cause, RefStatus } from '../../status/status.ts';
+import { verdictHeadline } from '../../status/word-verdict.ts';
 import { failuresAt, observe } from '../../verdict/failures-at.ts';
-import { pointOfResult } from '../../verdict/standing.ts';
+import { pointOfResult } from '../../verdict/point.ts';
 import type { Blame, Fate, Sighting } from './outbox.ts';
-import { ledgerOf, linkTo, type Scene, stateOf } from './scene.ts';
+import { linkTo, type Scene, stateOf, targetOf } from './scene.ts';
 import { wordReport } from './word-comment.ts';
 
 // Enough to know the failures again; a commit may break thousands.
@@ -44,9 +45,9 @@ export function noteBlames(blames: Map<string, Blame>, named: Map<string, Named[
       if (ref && !named.get(commit)?.some((one) => one.ref === ref))
         sighting.fate ??= fateOf(commit, sighting, ref, scene);
     }
-    const standing = blame.sightings.filter((one) => one.fate ?? refOf(one));
-    const onDefault = standing.filter((one) => one.isDefault);
-    const deciding = onDefault.length > 0 ? onDefault : standing;
+    const judged = blame.sightings.filter((one) => one.fate ?? refOf(one));
+    const onDefault = judged.filter((one) => one.isDefault);
+    const deciding = onDefault.length > 0 ? onDefault : judged;
     blame.fate = deciding.every((one) => one.fate) ? deciding[0]?.fate : undefined;
   }
 
@@ -88,14 +89,14 @@ function fateOf(commit: string, seen: Sighting, ref: RefStatus, scene: Scene): F
 
 /** A tip that fails in another way may have stopped before it came to these failures. */
 function isPastThem(ref: RefStatus, seen: Sighting, scene: Scene): boolean {
-  const ledger = ledgerOf(scene, ref.target);
+  const target = targetOf(scene, ref.target);
   const failed = (id: string) =>
-    ledger?.store.get(id)?.attempts.filter((one) => one.outcome === 'fail') ?? [];
+    target?.store.get(id)?.attempts.filter((one) => one.outcome === 'fail') ?? [];
   const now = failed(ref.resultId).at(-1);
-  if (!ledger || !now) return false;
+  if (!target || !now) return false;
   const failures = failed(seen.resultId)
-    .flatMap((attempt) => failuresAt(pointOfResult(ledger, seen.resultId), attempt))
+    .flatMap((attempt) => failuresAt(pointOfResult(target, seen.resultId), attempt))
     .filter(({ id }) => seen.failures.includes(id));
-  const tip = { ledger, id: ref.resultId };
+  const tip = { target, id: ref.resultId };
   return failures.length > 0 && failures.every((one) => observe(tip, now, one) === 'absent');
 }

@@ -15,11 +15,11 @@ export function linkTo({ status }: Scene, page: string | undefined): string | un
   return status.siteUrl && status.siteUrl + encodePath(page ?? '');
 }
 
-export const ledgerOf = ({ inventory }: Scene, target: string) =>
-  inventory.ledgers.find((one) => one.target.key === target);
+export const targetOf = ({ inventory }: Scene, key: string) =>
+  inventory.targets.find((one) => one.key === key);
 
 /** For the commits that the status no longer speaks of. */
-export function stateOf(scene: Scene, target: string, commit: string): Outcome | undefined {
-  const ledger = ledgerOf(scene, target);
-  return ledger && resultOf(ledger, commit)?.state;
+export function stateOf(scene: Scene, key: string, commit: string): Outcome | undefined {
+  const target = targetOf(scene, key);
+  return target && resultOf(target, commit)?.state;
 }

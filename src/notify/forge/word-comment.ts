@@ -1,11 +1,6 @@
-import {
-  commitSentence,
-  counted,
-  refLabel,
-  shortId,
-  verdictDetail,
-} from '../../status/sentences.ts';
+import { commitSentence, counted, refLabel, shortId } from '../../status/sentences.ts';
 import type { Cause, RefStatus } from '../../status/status.ts';
+import { verdictDetail } from '../../status/word-verdict.ts';
 import type { Blame } from './outbox.ts';
 
 // Together they keep a comment under a quarter of GitHub's 65,536 characters.

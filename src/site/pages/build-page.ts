@@ -9,8 +9,8 @@ import { describeAttempt } from '../../status/describe-result.ts';
 import { shortId, withTarget } from '../../status/sentences.ts';
 import { buildPage } from '../../status/site-layout.ts';
 import type { CommitInfo, Status } from '../../status/status.ts';
-import type { Ledger } from '../../verdict/inventory.ts';
-import { pointOfResult } from '../../verdict/standing.ts';
+import type { OpenTarget } from '../../verdict/inventory.ts';
+import { pointOfResult } from '../../verdict/point.ts';
 import type { Blame } from '../culprits.ts';
 import type { SiteFile } from '../site-files.ts';
 import { namedTestsOf, testsOf } from './build-tests.ts';
@@ -34,15 +34,15 @@ const NAME_LENGTH = 200;
 /** A page for each log of a result, one at a time, since each may be large. */
 export function* renderBuildPages(
   { name, contact }: Status,
-  ledger: Ledger,
+  target: OpenTarget,
   result: Result,
   { commit, changes, failedBefore, blame, linkLog }: BuildFacts,
 ): Generator<SiteFile> {
-  const { store, target } = ledger;
+  const { store } = target;
   const { layout } = store;
   const flakes = flakesOf(result);
   // Without its history, nothing tells which of its errors a passing ancestor prints too.
-  const point = ledger.source.history.known(result.commit) && pointOfResult(ledger, result.id);
+  const point = target.source.history.known(result.commit) && pointOfResult(target, result.id);
   const attempts = result.attempts.map((attempt) => ({
     attempt,
     brief: describeAttempt(layout, result, attempt, point),
@@ -81,7 +81,7 @@ export function* renderBuildPages(
     };
     for (const test of namedTests) yield page(test.page, test.outcome, test.log, { test });
     yield page(brief.page, attempt.outcome, brief.log, {
-      ...testsOf(ledger, result, attempt, failedBefore),
+      ...testsOf(target, result, attempt, failedBefore),
       artifacts: artifactsOf(layout, result, attempt),
     });
   }

@@ -5,7 +5,7 @@ import type { Attempt, Result } from '../../results/attempt.ts';
 import { type Layout, namedTestLogName, testReportName } from '../../results/layout.ts';
 import { publicText } from '../../status/public-text.ts';
 import { buildPage, testPage } from '../../status/site-layout.ts';
-import type { Ledger } from '../../verdict/inventory.ts';
+import type { OpenTarget } from '../../verdict/inventory.ts';
 import { failedTestsAt } from '../tests/runs.ts';
 import { listFailures } from './break-card.ts';
 
@@ -26,9 +26,14 @@ export function namedTestsOf(layout: Layout, { id }: Result, attempt: Attempt) {
 }
 
 /** The failed tests, each with its page: from the results file, or else from the log. */
-export function testsOf(ledger: Ledger, result: Result, attempt: Attempt, failedBefore?: string[]) {
-  const { layout } = ledger.store;
-  const failed = failedTestsAt(ledger, result, attempt);
+export function testsOf(
+  target: OpenTarget,
+  result: Result,
+  attempt: Attempt,
+  failedBefore?: string[],
+) {
+  const { layout } = target.store;
+  const failed = failedTestsAt(target, result, attempt);
   const pages = new Map(failed.map(({ id }) => [testKey(id), id]));
   const pageOf = (name: string) => {
     const id = pages.get(testKey(name));

@@ -2,12 +2,12 @@ import { DEFAULT } from '../../config/targets.ts';
 import { digest } from '../../host/digest.ts';
 import { INDEX_FILE, REVISION_FILE } from '../../status/site-layout.ts';
 import type { ModuleStatus, RefStatus, ShiftStatus, Status } from '../../status/status.ts';
-import type { Ledger } from '../../verdict/inventory.ts';
+import { shiftWords } from '../../status/word-shift.ts';
+import type { OpenTarget } from '../../verdict/inventory.ts';
 import { type Recent, recentResults } from '../recent-results.ts';
 import type { SiteFile } from '../site-files.ts';
 import { cardOf } from './break-card.ts';
 import { leadOf } from './lead.ts';
-import { shiftWords } from './metric-plots.ts';
 import { renderPage } from './render.ts';
 
 /** Further breaks are folded away, and drawn without strips so that the page stays small. */
@@ -28,13 +28,13 @@ type RecentOf = (ref: RefStatus, count: number) => Recent;
 /** The index, and after it the file that tells an open index to reload. */
 export function renderIndex(
   status: Status,
-  ledgers: Ledger[],
+  targets: OpenTarget[],
   rawLogOf: (log: string) => string,
 ): SiteFile[] {
   const { name, contact, breaks, summary, building } = status;
-  const byKey = new Map(ledgers.map((ledger) => [ledger.target.key, ledger]));
+  const byKey = new Map(targets.map((target) => [target.key, target]));
   const recentOf: RecentOf = (ref, count) =>
-    recentResults(byKey.get(ref.target) as Ledger, ref, count);
+    recentResults(byKey.get(ref.target) as OpenTarget, ref, count);
   const stripLength = stripLengthFor(status);
   const open = breaks.filter(({ isOld }) => !isOld).slice(0, OPEN_BREAKS);
   const frame = {

@@ -1,6 +1,7 @@
 import type { Result } from '../../results/attempt.ts';
 import { metricNamed } from '../../results/metrics.ts';
 import type { CommitInfo, ShiftStatus } from '../../status/status.ts';
+import { measured } from '../../status/word-shift.ts';
 
 export interface MeasuredCommit {
   commit: CommitInfo;
@@ -13,24 +14,6 @@ const PLOTS = 24;
 const MARGIN = { x: 2, y: 10 };
 
 const round = (value: number) => Number(value.toFixed(2));
-
-/** "1,234,567 B", "0.0123 s". */
-export function measured(value: number, unit?: string): string {
-  const size = Math.abs(value);
-  const digits = size >= 1000 ? Math.round(value) : Number(value.toPrecision(4));
-  const text =
-    size < 1e15 ? String(digits).replace(/(?<!\.\d*)\B(?=(\d{3})+$)/g, ',') : value.toPrecision(4);
-  return unit ? `${text} ${unit}` : text;
-}
-
-/** "size rose from 100 B to 120 B (+20%)". */
-export function shiftWords({ metric, before, after, unit }: ShiftStatus): string {
-  const change =
-    before === 0
-      ? ''
-      : ` (${after > before ? '+' : ''}${Number(((100 * (after - before)) / Math.abs(before)).toPrecision(3))}%)`;
-  return `${metric} ${after > before ? 'rose' : 'fell'} from ${measured(before, unit)} to ${measured(after, unit)}${change}`;
-}
 
 /** Each measurement along a line, oldest first. Places are in percent of the plot. */
 export function metricPlots(newestFirst: MeasuredCommit[], shifts: ShiftStatus[]) {

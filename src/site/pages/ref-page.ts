@@ -5,10 +5,11 @@ import { describeCommit } from '../../status/describe-commit.ts';
 import { describeResult, isFlaky } from '../../status/describe-result.ts';
 import { refLabel } from '../../status/sentences.ts';
 import type { Break, RefStatus, Status } from '../../status/status.ts';
-import type { Ledger } from '../../verdict/inventory.ts';
+import { shiftWords } from '../../status/word-shift.ts';
+import type { OpenTarget } from '../../verdict/inventory.ts';
 import { resultIdAt } from '../recent-results.ts';
 import { cardOf } from './break-card.ts';
-import { metricPlots, shiftWords } from './metric-plots.ts';
+import { metricPlots } from './metric-plots.ts';
 import { type CommitRow, plotOf } from './plot.ts';
 import { renderPage } from './render.ts';
 
@@ -27,8 +28,8 @@ const SHORTEST_GAP = 3;
 /** Opening a gap shows this many of its commits. */
 const GAP_ROWS = 20;
 
-export function renderRefPage(status: Status, ledger: Ledger, ref: RefStatus, facts: RefFacts) {
-  const { store, source } = ledger;
+export function renderRefPage(status: Status, target: OpenTarget, ref: RefStatus, facts: RefFacts) {
+  const { store, source } = target;
   const labels = labelsOf(ref);
   const results = facts.line.map((id) => store.get(resultIdAt(store, ref, id) ?? ''));
   const rows = facts.line.map((id, index): CommitRow => {

@@ -3,11 +3,14 @@ import { formatDuration, formatSize } from '../../config/quantities.ts';
 import { targetLabel } from '../../config/targets.ts';
 import { digest } from '../../host/digest.ts';
 import { layoutOf } from '../../results/layout.ts';
-import * as say from '../../status/sentences.ts';
+import * as sentences from '../../status/sentences.ts';
 import * as site from '../../status/site-layout.ts';
 import { isoTime } from '../../status/status-json.ts';
+import * as verdictWords from '../../status/word-verdict.ts';
 import { splitAtLinks } from './contact.ts';
 import { TEMPLATES, type TemplateName } from './templates.ts';
+
+const say = { ...sentences, ...verdictWords };
 
 /** Raise it when the code that feeds the templates changes what pages say. */
 const PAGE_FORMAT = 1;

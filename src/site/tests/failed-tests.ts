@@ -6,7 +6,7 @@ import { writeAtomically } from '../../host/atomic-write.ts';
 import { digest } from '../../host/digest.ts';
 import { readJson } from '../../host/json-file.ts';
 import type { Result } from '../../results/attempt.ts';
-import type { Ledger } from '../../verdict/inventory.ts';
+import type { OpenTarget } from '../../verdict/inventory.ts';
 import type { Stamped } from '../result-pages.ts';
 import { failedTestsAt, failureOf, retriedTestsAt, runsAt } from './runs.ts';
 
@@ -52,8 +52,8 @@ export class FailedTests {
   #changesSeen: number | undefined;
   #tests: FailedTest[] | undefined;
 
-  constructor(private readonly ledger: Ledger) {
-    const { store } = ledger;
+  constructor(private readonly target: OpenTarget) {
+    const { store } = target;
     this.#path = join(store.home.cache, `failed-tests-${digest(store.layout.folder)}.json`);
     const file = readJson<v.InferOutput<typeof fileSchema>>(this.#path, (one) =>
       v.is(fileSchema, one),
@@ -65,7 +65,7 @@ export class FailedTests {
 
   /** The test that failed last comes first. The same array, as long as nothing in it changes. */
   list(stamps: ReadonlyMap<string, Stamped>): FailedTest[] {
-    const { store } = this.ledger;
+    const { store } = this.target;
     const isFirst = this.#changesSeen === undefined;
     const ids = isFirst
       ? [...stamps.keys(), ...this.#entries.keys()]
@@ -92,13 +92,13 @@ export class FailedTests {
   }
 
   #entryOf(result: Result, changedAt: number): Entry | undefined {
-    const { ledger } = this;
+    const { target } = this;
     const { attempts, state } = result;
-    const retried = attempts.flatMap((one) => retriedTestsAt(ledger, result, one));
-    const named = attempts.flatMap((one) => failedTestsAt(ledger, result, one));
+    const retried = attempts.flatMap((one) => retriedTestsAt(target, result, one));
+    const named = attempts.flatMap((one) => failedTestsAt(target, result, one));
     const failed = new Set([...named.map(({ id }) => id), ...retried]);
     const flaked = [...(attempts.length > 1 ? failed : retried)].flatMap((id): string[] =>
-      Array(runsAt(ledger, result, failureOf(ledger, result, id)).flakes).fill(id),
+      Array(runsAt(target, result, failureOf(target, result, id)).flakes).fill(id),
     );
     // Where the record does not say what a build was for, a repeat was for the test that flaked.
     const sought = attempts.flatMap(
@@ -150,6 +150,6 @@ export class FailedTests {
       names: [...this.#places.keys()],
       entries: Object.fromEntries(this.#entries),
     };
-    writeAtomically(this.#path, JSON.stringify(file), this.ledger.store.home);
+    writeAtomically(this.#path, JSON.stringify(file), this.target.store.home);
   }
 }

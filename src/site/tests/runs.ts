@@ -5,8 +5,8 @@ import { readingOf } from '../../results/read-attempt.ts';
 import { countingAttempts } from '../../verdict/counting-attempts.ts';
 import { failuresAt, flakyTestsAt, observe } from '../../verdict/failures-at.ts';
 import { flakesAt } from '../../verdict/flake-record.ts';
-import type { Ledger } from '../../verdict/inventory.ts';
-import { pointOfResult } from '../../verdict/standing.ts';
+import type { OpenTarget } from '../../verdict/inventory.ts';
+import { pointOfResult } from '../../verdict/point.ts';
 
 export interface Runs {
   /** Builds that reached the test. */
@@ -17,24 +17,24 @@ export interface Runs {
 }
 
 /** Those too that failed in the last pass as well, so this needs no history. */
-export function failedTestsAt({ store }: Ledger, result: Result, attempt: Attempt): Failure[] {
+export function failedTestsAt({ store }: OpenTarget, result: Result, attempt: Attempt): Failure[] {
   if (attempt.outcome !== 'fail') return [];
   return readingOf({ store, result, attempt }).named.filter(({ kind }) => kind === 'test');
 }
 
-export const retriedTestsAt = (ledger: Ledger, { id }: Result, attempt: Attempt) =>
-  flakyTestsAt({ ledger, id }, attempt);
+export const retriedTestsAt = (target: OpenTarget, { id }: Result, attempt: Attempt) =>
+  flakyTestsAt({ target, id }, attempt);
 
 const byAttempt = new WeakMap<Attempt, Map<string, Failure>>();
 
 /** The failure of a test, with what its build reached. */
-export function failureIn(ledger: Ledger, result: Result, attempt: Attempt, id: string) {
+export function failureIn(target: OpenTarget, result: Result, attempt: Attempt, id: string) {
   if (attempt.outcome !== 'fail') return undefined;
   let byId = byAttempt.get(attempt);
   if (!byId) {
     const failures = [
-      ...failedTestsAt(ledger, result, attempt),
-      ...failuresAt(pointOfResult(ledger, result.id), attempt),
+      ...failedTestsAt(target, result, attempt),
+      ...failuresAt(pointOfResult(target, result.id), attempt),
     ];
     byId = new Map(failures.map((one) => [one.id, one]));
     byAttempt.set(attempt, byId);
@@ -43,16 +43,16 @@ export function failureIn(ledger: Ledger, result: Result, attempt: Attempt, id: 
 }
 
 /** What to look for in other builds. A test that only ever failed before a retry has no failure. */
-export function failureOf(ledger: Ledger, result: Result | undefined, id: string): Failure {
-  const [found] = result?.attempts.flatMap((one) => failureIn(ledger, result, one, id) ?? []) ?? [];
+export function failureOf(target: OpenTarget, result: Result | undefined, id: string): Failure {
+  const [found] = result?.attempts.flatMap((one) => failureIn(target, result, one, id) ?? []) ?? [];
   return found ?? { id, kind: 'test', message: '', files: [] };
 }
 
-export function runsAt(ledger: Ledger, result: Result, failure: Failure): Runs {
-  const point = pointOfResult(ledger, result.id);
+export function runsAt(target: OpenTarget, result: Result, failure: Failure): Runs {
+  const point = pointOfResult(target, result.id);
   const runs = { count: 0, failed: 0, flakes: flakesAt(point).get(failure.id)?.count ?? 0 };
   for (const attempt of countingAttempts(point)) {
-    const isRetried = retriedTestsAt(ledger, result, attempt).includes(failure.id);
+    const isRetried = retriedTestsAt(target, result, attempt).includes(failure.id);
     const seen = isRetried ? 'shows' : observe(point, attempt, failure);
     if (seen !== 'unreached') runs.count++;
     if (seen === 'shows') runs.failed++;

@@ -6,7 +6,7 @@ import { describeCommit } from '../../status/describe-commit.ts';
 import { pageOfAttempt } from '../../status/describe-result.ts';
 import { publicText } from '../../status/public-text.ts';
 import { testDurationAt, wasSeenToPass } from '../../verdict/failures-at.ts';
-import type { Ledger } from '../../verdict/inventory.ts';
+import type { OpenTarget } from '../../verdict/inventory.ts';
 import { failureIn, runsAt, stateOfRuns } from './runs.ts';
 
 const MESSAGE_LENGTH = 300;
@@ -20,7 +20,7 @@ export class TestHistory {
   readonly #read: Set<Result>;
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly target: OpenTarget,
     readonly latest: Result[],
   ) {
     this.#read = new Set(latest.filter(({ state }) => state === 'pass').slice(0, READ_PASSES));
@@ -28,28 +28,28 @@ export class TestHistory {
 
   /** A row for each of these results that had the test, the newest commit first. */
   rows(failure: Failure, results: Result[]) {
-    const { ledger } = this;
-    const { store, source } = ledger;
+    const { target } = this;
+    const { store, source } = target;
     const lacks = this.#lacking(failure);
     const rows = results.flatMap((result) => {
-      const failed = result.attempts.findLast((one) => failureIn(ledger, result, one, failure.id));
-      const own = failed && failureIn(ledger, result, failed, failure.id);
+      const failed = result.attempts.findLast((one) => failureIn(target, result, one, failure.id));
+      const own = failed && failureIn(target, result, failed, failure.id);
       const attempt = failed ?? mainAttempt(result);
       const isTimed = attempt.outcome === 'fail' || this.#read.has(result);
-      const runs = runsAt(ledger, result, failure);
+      const runs = runsAt(target, result, failure);
       if (runs.failed === 0 && lacks(result)) return [];
       const commit = source.history.known(result.commit);
       return {
         runs,
         state: stateOfRuns(runs),
         commit: describeCommit(source, result.commit, commit ?? null),
-        depth: depthInSecond(ledger, commit),
+        depth: depthInSecond(target, commit),
         ref: publicText(result.attempts[0]?.refs?.[0] ?? ''),
         page: pageOfAttempt(store.layout, result, attempt),
         line: own?.line,
         message: own && shorten(publicText(own.message), MESSAGE_LENGTH),
         durationMs: isTimed
-          ? testDurationAt({ ledger, id: result.id }, attempt, failure.id)
+          ? testDurationAt({ target, id: result.id }, attempt, failure.id)
           : undefined,
         endedAt: attempt.endedAt,
       };
@@ -63,7 +63,7 @@ export class TestHistory {
     const lacks = this.#lacking(failure);
     const rate = { flakes: 0, runs: 0 };
     for (const result of results) {
-      const { count, failed, flakes } = runsAt(this.ledger, result, failure);
+      const { count, failed, flakes } = runsAt(this.target, result, failure);
       if (failed === 0 && lacks(result)) continue;
       rate.flakes += flakes;
       rate.runs += count - failed + flakes;
@@ -73,10 +73,10 @@ export class TestHistory {
 
   /** Tells the passes that did not have the test, where its runner names those that pass. */
   #lacking(failure: Failure): (result: Result) => boolean {
-    const { ledger } = this;
+    const { target } = this;
     const read = [...this.#read];
     const having = read.filter((one) =>
-      wasSeenToPass({ ledger, id: one.id }, mainAttempt(one), failure),
+      wasSeenToPass({ target, id: one.id }, mainAttempt(one), failure),
     );
     // If the oldest that was read lacks it, it was not written yet.
     const isNew = having.at(-1) !== read.at(-1);
@@ -87,7 +87,7 @@ export class TestHistory {
   }
 }
 
-function depthInSecond({ source }: Ledger, commit: Commit | undefined): number {
+function depthInSecond({ source }: OpenTarget, commit: Commit | undefined): number {
   let depth = 0;
   for (let at = commit; at && at.time === commit?.time && depth < SAME_SECOND; depth++) {
     at = source.history.known(at.parents[0] ?? '');

@@ -3,7 +3,7 @@ import type { ResultStore } from '../../results/store.ts';
 import { publicText } from '../../status/public-text.ts';
 import { TESTS_FILE, testPage } from '../../status/site-layout.ts';
 import type { Break, Status } from '../../status/status.ts';
-import type { Inventory, Ledger } from '../../verdict/inventory.ts';
+import type { Inventory, OpenTarget } from '../../verdict/inventory.ts';
 import { type ListedTest, renderTestList, renderTestPage } from '../pages/test-page.ts';
 import { frameKey, type ResultPages } from '../result-pages.ts';
 import type { SiteFiles } from '../site-files.ts';
@@ -30,7 +30,7 @@ const DETAIL = {
 
 /** Keeps a page for every test that has failed, and the list of them. */
 export class TestPages {
-  readonly #failed = new Map<Ledger, FailedTests>();
+  readonly #failed = new Map<OpenTarget, FailedTests>();
 
   constructor(
     private readonly inventory: Inventory,
@@ -41,33 +41,37 @@ export class TestPages {
   /** After the pages of results, to which these link. */
   async update(status: Status): Promise<void> {
     const listed: ListedTest[] = [];
-    for (const ledger of this.inventory.ledgers) {
-      const failed = this.#failed.get(ledger) ?? new FailedTests(ledger);
-      this.#failed.set(ledger, failed);
-      const tests = failed.list(this.results.stampsIn(ledger.store));
-      if (tests.length > 0) listed.push(...(await this.#updateTarget(status, ledger, tests)));
+    for (const target of this.inventory.targets) {
+      const failed = this.#failed.get(target) ?? new FailedTests(target);
+      this.#failed.set(target, failed);
+      const tests = failed.list(this.results.stampsIn(target.store));
+      if (tests.length > 0) listed.push(...(await this.#updateTarget(status, target, tests)));
     }
     this.files.write({ path: TESTS_FILE, text: renderTestList(status, listed) });
   }
 
-  async #updateTarget(status: Status, ledger: Ledger, tests: FailedTest[]): Promise<ListedTest[]> {
-    const { store } = ledger;
+  async #updateTarget(
+    status: Status,
+    target: OpenTarget,
+    tests: FailedTest[],
+  ): Promise<ListedTest[]> {
+    const { store } = target;
     const flaky = tests.filter(({ flakes }) => flakes > 0).slice(0, RATED_TESTS);
     const latest = store.latest(flaky.length > 0 ? RATED_RESULTS : DETAIL.full.latest);
-    const history = new TestHistory(ledger, latest);
-    const listed = listTests(status, ledger, tests);
+    const history = new TestHistory(target, latest);
+    const listed = listTests(status, target, tests);
     const rated = new Set(flaky.map(({ id }) => id));
     const followed = new Set(
       [...tests.slice(0, FOLLOWED), ...flaky.slice(0, FOLLOWED)].map(({ id }) => id),
     );
-    const frame = frameKey(ledger, status);
+    const frame = frameKey(target, status);
     const lately = digest(latest.map(({ id }) => this.results.stampOf(store, id)));
     const resultsSince = counterOfResults(store);
     const linksMayBreak = this.files.dropsBuildPages();
 
     for (const [rank, test] of listed.entries()) {
       const { id, page, results, failedIn, flakes } = test;
-      const failure = () => failureOf(ledger, store.get(results[0] ?? ''), id);
+      const failure = () => failureOf(target, store.get(results[0] ?? ''), id);
       if (rated.has(id)) test.rate = history.flakeRate(failure());
       const isFollowed = followed.has(id);
       const detail = DETAIL[isFollowed ? 'followed' : rank < FULL ? 'full' : 'brief'];
@@ -97,7 +101,8 @@ export class TestPages {
 
 const names = new WeakMap<FailedTest, Pick<ListedTest, 'name' | 'page'>>();
 
-function listTests(status: Status, { store, target }: Ledger, tests: FailedTest[]): ListedTest[] {
+function listTests(status: Status, target: OpenTarget, tests: FailedTest[]): ListedTest[] {
+  const { store } = target;
   const breaks = breaksByFailure(status, target.key);
   const origins = new Map(
     status.flakeOrigins.filter((one) => one.target === target.key).map((one) => [one.test, one]),

@@ -1,0 +1,26 @@
+import type { Ref } from '../git/list-refs.ts';
+import type { Outcome } from '../results/attempt.ts';
+import type { Found, Shift, Want } from './found.ts';
+import type { Point } from './point.ts';
+
+/** How one ref stands in one target. */
+export interface JudgedRef {
+  ref: Ref;
+  tip: Point;
+  state: Outcome | 'building' | 'pending';
+  /** The dependencies whose tracked tips do not build. Its state is then `pending`. */
+  blockedBy: string[];
+  /** Pushed lately: it is built before searches go on, where an old tip comes after them. */
+  isFresh: boolean;
+  /** Behind the ref's own verdict. Missing where there is nothing to explain. */
+  found?: Found;
+  /** One for each set of a failing tip's failures that go together, newest first. */
+  byFailure: readonly Found[];
+  shifts: readonly Shift[];
+  /** For the default branch: the searches for the commits that made tests flaky. */
+  flakeOrigins: readonly Found[];
+  /** Best first. Some may be running. */
+  wants: Want[];
+  /** When a build falls due that is not due yet. */
+  dueAt?: number;
+}
