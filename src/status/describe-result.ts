@@ -7,6 +7,9 @@ import { publicText } from './public-text.ts';
 import { buildPage } from './site-layout.ts';
 import type { ResultStatus } from './status.ts';
 
+// With more, the record's own lines will do: to read such a log again takes a tenth of a second.
+const MOST_TESTS_COMPARED = 500;
+
 /** The store makes a new `Result` of every change, so what is said of one stays true. */
 const described = new WeakMap<Result, ResultStatus>();
 
@@ -57,7 +60,8 @@ function errorsOf(attempt: Attempt, point?: Point) {
   const { outcome, analysis, pruned } = attempt;
   // Earlier versions kept the error lines of a pass too, and a failure's last lines apart.
   if (outcome === 'pass') return { errors: 0, failedTests: 0, errorLines: [] };
-  if (outcome === 'fail' && point && !pruned) return explanationAt(point, attempt);
+  const isKnown = pruned || (analysis.digest && analysis.failedTests > MOST_TESTS_COMPARED);
+  if (outcome === 'fail' && point && !isKnown) return explanationAt(point, attempt);
   const { errorLines, lastLines = [] } = analysis;
   return outcome === 'fail' && errorLines.length === 0
     ? { ...analysis, errorLines: lastLines }
