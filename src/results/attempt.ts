@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { LogAnalysis, TestCase } from '../logs/analysis.ts';
 import { CONTROL_FAILURES } from '../search/thresholds.ts';
 import type { BuildRecord } from './build-record.ts';
@@ -88,7 +89,7 @@ export function trailingFailures({ attempts }: Pick<Result, 'attempts'>): Attemp
   return attempts.slice(lastPass + 1).filter((one) => one.outcome === 'fail' && !one.discounted);
 }
 
-/** The failures of a commit that also passed, unless the script, its env or the host explains them. */
+/** The failures of a commit that also passed, unless the script, its env, a tag or the host explains them. */
 export function flakesOf(result: Result): Attempt[] {
   if (result.state !== 'pass' || result.attempts.length === 1) return [];
   const trailing = trailingFailures(result);
@@ -103,6 +104,9 @@ export function flakesOf(result: Result): Attempt[] {
   );
 }
 
+/** Whether two builds of a commit were given the same, so that a difference between them is chance. */
 export function isComparable({ record: a }: Attempt, { record: b }: Attempt): boolean {
-  return !a || !b || (a.setup === b.setup && a.pristine === b.pristine);
+  if (!a || !b) return true;
+  const sawSameTags = !a.tags || !b.tags || isDeepStrictEqual(a.tags, b.tags);
+  return a.setup === b.setup && a.pristine === b.pristine && sawSameTags;
 }

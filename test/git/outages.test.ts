@@ -188,4 +188,6 @@ test('a failing tip is built once more for each tag that it gains', async () => 
   expect([await home.buildsOfRun(), home.ref().state]).toEqual([[], 'fail']);
   home.upstream.git('tag', '-fam', 'Annotated', 'v1', tip);
   expect([await home.buildsOfRun(), home.ref().state]).toEqual([[tip], 'pass']);
+  // The tag explains the difference, so it is no flake.
+  expect(home.ref().verdict).toBeNull();
 });
