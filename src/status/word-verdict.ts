@@ -138,11 +138,20 @@ export const onlyInherits = ({ causes }: RefStatus) =>
   causes.length > 0 && causes.every((cause) => cause.inherited);
 
 /** What there is to say of a ref in a table's cell. */
-export function refNote(ref: RefStatus): string {
-  const { verdict, result, blockedBy, state } = ref;
+export function refNote(ref: RefStatus, verdict = ref.verdict): string {
+  const { result, blockedBy, state } = ref;
   const whence = onlyInherits(ref) ? `inherited from ${ref.pull?.base}: ` : '';
   if (blockedBy.length > 0) return `blocked by ${listed(blockedBy)}`;
   if (verdict)
     return whence + verdictHeadline(verdict).replace(/^./, (letter) => letter.toLowerCase());
   return result?.summary ?? (state === 'skip' ? 'marked as untestable' : '');
+}
+
+/** The same beside the ref's failures: a ref is `compound` on any red parent, its failures are not. */
+export function causeNote(ref: RefStatus): string {
+  const named = ref.verdict?.kind === 'compound' ? ref.verdict.commits[0]?.id : undefined;
+  const cause = ref.causes.find(
+    ({ verdict }) => verdict.kind === 'culprit' && verdict.commits[0]?.id === named,
+  );
+  return refNote(ref, cause?.verdict);
 }

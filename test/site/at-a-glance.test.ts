@@ -96,6 +96,9 @@ browserTest(
     expect(await cardOf(3).locator('.failures li').allInnerTexts()).toEqual([
       expect.stringContaining("'y'"),
     ]);
+    expect(await page.locator('tbody .at-note').innerText()).toMatch(
+      `broken by ${home.commits[3].slice(0, 7)}`,
+    );
     // Its parent stopped at another compile error, so it may only have uncovered this one.
     expect(await cardOf(2).locator('.first-seen').getAttribute('href')).toContain(home.commits[2]);
     expect(await cardOf(2).locator('.cell.culprit').count()).toBe(0);
