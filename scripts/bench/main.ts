@@ -6,6 +6,7 @@ import { git } from '../../test/support/repository.ts';
 import { bisect } from './bisect.ts';
 import { idle } from './idle.ts';
 import { largeLog } from './large-log.ts';
+import { manyFailures } from './many-failures.ts';
 import type { Row } from './measure.ts';
 import { parallel } from './parallel.ts';
 import { perBuild } from './per-build.ts';
@@ -19,6 +20,7 @@ const BENCHMARKS: Record<string, (folder: string) => Row[] | Promise<Row[]>> = {
   bisect,
   'cold-index': coldIndex,
   'large-log': largeLog,
+  'many-failures': manyFailures,
   status,
   scaling,
   parallel,
