@@ -29,14 +29,13 @@ export function judgeBase(suspects: readonly Suspect[], question: Question): Ste
   return step.verdict.confidence >= ENVIRONMENT_CONFIDENCE ? step : undefined;
 }
 
-/** A node that was free keeps failing, and none has been free since: the host may have broken. */
+/** A node keeps doing worse than it did, and none has been free since: the host may have broken. */
 export function needsControl(suspects: readonly Suspect[]): boolean {
   const latest = latestAbsent(suspects);
-  return suspects.some(
-    ({ observations }) =>
-      has(observations, 'absent') &&
-      startedAfter(sinceLastAbsent(observations), latest).length >= REPEATS,
-  );
+  return suspects.some(({ observations }) => {
+    const since = startedAfter(sinceLastAbsent(observations), latest);
+    return (has(observations, 'absent') ? since.length : count(since, 'unreached')) >= REPEATS;
+  });
 }
 
 function latestAbsent(suspects: readonly Suspect[]): number {

@@ -75,14 +75,14 @@ function usefulnessOf(suspects: readonly Suspect[]): (index: number) => number {
     let stretch = 0;
     let distance = 0;
     for (const index of order) {
-      const hidden = suspects[index + offset]?.untestable ?? 0;
+      const hidden = suspects[index + offset]?.hidden.length ?? 0;
       if (hidden > 0) [stretch, distance] = [stretch + hidden, 0];
       distance++;
       if (suspects[index]?.observations.length) stretch = 0;
       chances[index] = ((chances[index] ?? 1) * distance) / (distance + stretch);
     }
   };
-  if (suspects.some(({ untestable }) => untestable > 0)) {
+  if (suspects.some(({ hidden }) => hidden.length > 0)) {
     discount(suspects.keys(), 0);
     discount([...suspects.keys()].reverse(), 1);
   }

@@ -17,8 +17,6 @@ export interface Suspect {
   id: string;
   /** Those that are untestable, or do not reach the failure; oldest first. */
   hidden: readonly string[];
-  /** How many of them are untestable. */
-  untestable: number;
   observations: readonly Observation[];
   /** The prior that the break is here or among `hidden`, in no particular unit. */
   weight: number;
@@ -54,8 +52,7 @@ export function listSuspects(trace: Trace, search: Search): Suspect[] {
     const standIn = all.length === 0 ? twin : undefined;
     // No build can tell hidden nodes apart, so however many they are, they must not draw the probes.
     weight = Math.min(weight, (1 + MOST_HIDDEN) * weightOf(isHinted));
-    const untestable = hidden.filter((one) => evidence.isUntestable(one)).length;
-    suspects.push({ id, hidden, untestable, observations, weight, isHinted, standIn });
+    suspects.push({ id, hidden, observations, weight, isHinted, standIn });
     hidden = [];
     weight = 0;
   }

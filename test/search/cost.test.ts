@@ -51,6 +51,13 @@ describe('one search', () => {
     expect(builds.length).toBeLessThan(23);
   });
 
+  test('nor is one that does not reach the failure', () => {
+    const line = `${run('n', 0, 4, '+')} ${run('n', 5, 9, '-')} ${run('n', 10, 50, '~')} ${run('n', 51, 64, '-')}`;
+    const { verdict, builds } = built(history(line), 'n0 n64').settle('n64', believing('test'));
+    expect(verdict).toMatchObject({ kind: 'culprit', commits: ['n5'] });
+    expect(builds.length).toBeLessThan(20);
+  });
+
   test('of 100,000 suspects the middle is built first, and 1,000 are listed', () => {
     const world = built(
       new World(straightLine(1e5), (id) => (id === '0' ? 'absent' : 'shows')),
@@ -138,7 +145,7 @@ describe('parallel probes', () => {
   test('are not awaited once they cannot matter', () => {
     const world = breakAt(37);
     for (const id of ['n25', 'n100']) world.start(id);
-    built(world, 'n50 n75');
+    built(world, 'n50 n62 n75');
     expect(world.look('n128').awaited).toEqual(['n25']);
   });
 

@@ -103,6 +103,14 @@ describe('a broken environment', () => {
     expect(world.settle('n128')).toMatchObject({ verdict: { kind: 'environment', control: 'n0' } });
   });
 
+  test('is found when the tip, built again, stops before the failure', () => {
+    const world = breakAt(20);
+    world.outcomeOf = () => 'unreached';
+    const { verdict, builds } = world.settle('n128');
+    expect(verdict).toMatchObject({ kind: 'environment', control: 'n0' });
+    expect(builds.filter((id) => id === 'n128')).toHaveLength(2);
+  });
+
   test('is the verdict on a tip that passed and then keeps failing', () => {
     const world = built(history('t+'), 't');
     for (let n = 1; n < CONTROL_FAILURES; n++) world.build('t', 'shows');
