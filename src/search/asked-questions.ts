@@ -8,11 +8,11 @@ export const ASKED_BUDGET = 400;
 
 /** How often the bug shows; its weight; and the chance that the good side then fails now and then too. */
 const BUG_RATES = [
-  [1, 0.28, 0.06],
-  [0.72, 0.48, 0.02],
-  [0.37, 0.16, 0.65],
-  [0.29, 0.07, 0.05],
-  [0.12, 0.01, 0.01],
+  [1, 0.24, 0.02],
+  [0.72, 0.48, 0.01],
+  [0.37, 0.19, 0.95],
+  [0.26, 0.085, 0.05],
+  [0.12, 0.005, 0.01],
 ] as const;
 
 /** How often a good side that is clean fails, and one that is not, with the share of those. */
@@ -37,12 +37,12 @@ const CHANGED = BUG_RATES.flatMap(([rate, weight, noisy]) =>
 const STEADY = [
   [0.0005, 0.4],
   [0.05, 0.03],
-  [0.15, 0.03],
-  [0.3, 0.03],
+  [0.15, 0.04],
+  [0.3, 0.04],
   [0.5, 0.03],
   [0.7, 0.03],
   [0.9, 0.03],
-  [0.9995, 0.42],
+  [0.9995, 0.4],
 ].map(([rate = 0, weight = 0]) => ({ before: rate, after: rate, weight }));
 
 /** A compile error is there or it is not. */
