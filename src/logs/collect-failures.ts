@@ -10,6 +10,7 @@ import { baseName, stableMessage } from './stable-text.ts';
 import { NO_FINDING } from './statements.ts';
 import { testKey } from './test-key.ts';
 import type { Tidier } from './tidy-text.ts';
+import { noteUnloaded } from './unloaded-files.ts';
 
 /** Each takes about 1 KB. Of those beyond, only the key is kept. */
 const NAMED_LIMIT = 10_000;
@@ -128,7 +129,8 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
       if (reading.flaky.length < FLAKY_LIMIT && !reading.flaky.includes(id)) reading.flaky.push(id);
     },
     fault(kind: FailureKind, fault: Fault, line: Line): Finding {
-      const { cause, file } = fault;
+      const { cause, file, unloaded } = fault;
+      if (unloaded) noteUnloaded(reading.failed, unloaded);
       if (line.number === lastQuoted) return NO_FINDING;
       if (++state.faults > FAULT_LIMIT) {
         reading.isPartial = true;
@@ -155,6 +157,7 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
       }
       const named = add(id, kind, key, line, file);
       if (named && file && fault.goesOn && !fault.isLate) named.compiled = tidy.text(file);
+      if (named && unloaded) named.isConfined = true;
       if (named) faultsByLine.set(line.number, named);
       if (named && kind === 'compile') byFile.set(detach(where), [...earlier, named]);
       return findingOf(named);

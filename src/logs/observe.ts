@@ -6,6 +6,7 @@ import { hashOf } from './key-table.ts';
 import { WORDLESS } from './line-shape.ts';
 import type { Reading, Run } from './reading.ts';
 import { parentKeys, testKey } from './test-key.ts';
+import { mayBeUnloaded } from './unloaded-files.ts';
 
 export type Observation = 'shows' | 'absent' | 'unreached';
 
@@ -65,10 +66,11 @@ function observeTest(reading: Reading, { id }: Failure, origin: Origin, pair: Pa
   if (!runsTwice && origin.keys.some((key) => reading.passed.has(key))) return 'absent';
   if (reading.isPartial || parentKeys(id).some((key) => reading.failed.has(key)))
     return 'unreached';
+  if (mayBeUnloaded(reading.failed, id)) return 'unreached';
   if (pair.wentAsFar) return 'absent';
   const run = origin.reading.runs[origin.run];
   const twin = pair.twinOf(origin.run);
-  if (!run || !twin || (pair.isBlocked && run.unit === undefined)) return 'unreached';
+  if (!run || !twin || (pair.mayLackAnyTest && run.unit === undefined)) return 'unreached';
   return isFinished(twin) || (twin.end === 'unsure' && run.goesOn) ? 'absent' : 'unreached';
 }
 
@@ -120,6 +122,7 @@ const LAST_WORDS = 10;
 /** All that takes more than a moment, once for the many failures of one build. */
 function comparePair(reading: Reading, origin: Reading) {
   const own = reading.named.filter(({ keys }) => !keys.some((key) => origin.failed.has(key)));
+  const blocks = own.filter(({ kind }) => kind !== 'test' && kind !== 'timeout');
   const last = reading.named.at(-1);
   const said = reading.remarks.filter((one) => one.weight !== 'echo' && one.shape !== WORDLESS);
   const telling = said.filter(
@@ -132,7 +135,9 @@ function comparePair(reading: Reading, origin: Reading) {
   return {
     hasOwnFailure: own.length > 0,
     /** Something that the other build did not have may have kept tests from running. */
-    isBlocked: own.some(({ kind }) => kind !== 'test' && kind !== 'timeout'),
+    isBlocked: blocks.length > 0,
+    /** And nothing says which. */
+    mayLackAnyTest: blocks.some(({ isConfined }) => !isConfined),
     saysNoMore: own.length === 0 && !telling.some(isOwn),
     /** It ended on a failure that did not stop the other build, and nothing else stopped it. */
     wentAsFar:

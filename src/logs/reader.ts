@@ -29,6 +29,8 @@ export interface Fault {
   goesOn?: boolean;
   /** It is found in a pass that any other error keeps from running. */
   isLate?: boolean;
+  /** The file of tests that it keeps from loading. It hides no others, unless the run is `cut`. */
+  unloaded?: string | undefined;
   file?: string | undefined;
 }
 

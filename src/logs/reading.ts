@@ -34,6 +34,8 @@ export interface Named extends Failure {
   step?: string | undefined;
   /** The file of a compile error that is reported whatever other errors that has. */
   compiled?: string | undefined;
+  /** It hides only the tests of files that are noted as unloaded. */
+  isConfined?: boolean;
   /** How many errors it stands for. */
   count: number;
 }

@@ -14,6 +14,14 @@ const pytest = (names, ...more) => [
   `${names.length} failed, 9 passed in 0.1s`,
 ];
 const STOPPED = '!!!!! stopping after 1 failures !!!!!';
+const INTERRUPTED = '!!!!! Interrupted: 1 error during collection !!!!!';
+const uncollected = (path, ...more) => [
+  '===== ERRORS =====',
+  `_____ ERROR collecting ${path} _____`,
+  "E   NameError: name 'x' is not defined",
+  ...more,
+  '1 error in 0.1s',
+];
 const runner = (names) => [
   ...[...names].map((name) => `FAILED: ${name}`),
   `FAILED: ${names.length}`,
@@ -42,6 +50,15 @@ test.each([
   ['a test, where the runner stopped', pytest('b'), pytest('a', STOPPED), 'unreached'],
   ['a test that was seen to pass', pytest('b'), ['t.py::b PASSED', pytest('a', STOPPED)], 'absent'],
   ['a test, under a compile error', pytest('b'), [error('a.c', 'x')], 'unreached'],
+  ['a test, where another file did not load', pytest('b'), uncollected('u.py'), 'absent'],
+  ['a test whose file did not load', pytest('b'), uncollected('src/t.py'), 'unreached'],
+  ['a test, where a folder did not load', pytest('b'), uncollected('tests'), 'unreached'],
+  [
+    'a test, where that stopped the run',
+    pytest('b'),
+    uncollected('u.py', INTERRUPTED),
+    'unreached',
+  ],
   ['a test, under a hang', pytest('b'), ['t.py::a FAILED', HANG], 'unreached'],
   ['a test, in a silent log', pytest('b'), ['working'], 'unreached'],
   ['a test, where another runner failed', pytest('b'), go('TestA', 'TestC'), 'unreached'],

@@ -40,6 +40,29 @@ test.each([
 });
 
 test.each([
+  ['pytest.xdist', 'test_tax.py', 'test_cart.py'],
+  ['jest.unloaded', 'a.test.js', 'b.test.js'],
+  ['vitest.unloaded', 'a.test.js', 'b.test.js'],
+])(
+  '%s has reached the tests of %s, but not those of %s, which it could not load',
+  (name, ...files) => {
+    const log = sample(name);
+    const seen = files.map((file) => {
+      // Another build, in which that file loads, and a further test of this one fails.
+      const other = log
+        .replaceAll(files[1], 'gone.js')
+        .replaceAll(files[0], file)
+        .replaceAll('adds', 'rounds');
+      return observeIn(
+        read(log),
+        failuresOf(other).find(({ kind }) => kind === 'test'),
+      );
+    });
+    expect(seen).toEqual(['absent', 'unreached']);
+  },
+);
+
+test.each([
   'sanitizers',
   'valgrind',
   'go-runtime',

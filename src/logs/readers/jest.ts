@@ -61,7 +61,7 @@ export const jest: Reader = {
       if (unloaded) {
         if (NOT_THE_CAUSE.test(text) || /^\s*(?:https?:|You'll|For inf)/.test(text)) return true;
         unloaded = undefined;
-        const finding = notes.fault('compile', { cause: text.trim(), file }, line);
+        const finding = notes.fault('compile', { cause: text.trim(), file, unloaded: file }, line);
         finding.explain(line);
         return trail.begin(finding);
       }

@@ -11,6 +11,7 @@ const LISTED = new RegExp(
 );
 const TITLE = /^_+ (?:ERROR at \w+ of |\[doctest\] |(ERROR collecting ))?(.*[^\s_].*?) _+$/;
 const CONFTEST = /^ImportError while loading conftest/;
+const ONE_MODULE = /(?<!conftest|__init__)\.py$/;
 const LAST = /^(?:=+ )?(?:\d+ [a-z]+|no tests ran)(?:, \d+ [a-z ]+)* in [\d.]+ ?s/;
 
 /** The report of one failure. Only the summary below all of them gives the test's whole name. */
@@ -53,8 +54,11 @@ export const pytest: Reader = {
         const { title, name, why, files } = one;
         if (one.isOfCollection) {
           const cause = why?.text.slice(1).trim() ?? 'cannot be collected';
-          detail(notes.fault('compile', { cause, file: files.at(-1) ?? name }, why ?? title), one);
-          run.isCut = true;
+          // With xdist or --continue-on-collection-errors it goes on; if not, it says "Interrupted".
+          const unloaded = ONE_MODULE.test(name) ? name : undefined;
+          const fault = { cause, file: files.at(-1) ?? name, unloaded };
+          detail(notes.fault('compile', fault, why ?? title), one);
+          run.isCut ||= !unloaded;
         } else {
           const inFile = name.replace(/^[^[]*/, (path) => path.replaceAll('.', '::'));
           const file = files.find((path) => /test[^/]*$/.test(path) && !/conftest/.test(path));
@@ -91,6 +95,9 @@ export const pytest: Reader = {
       // A syntax error is shown with its source first; of chained exceptions, the last counts.
       const isFirst = into.isOfCollection ? /^E {3}\S/.test(text) && !wasWhy : !wasWhy;
       if (isWhy && isFirst && text.trim() !== 'E') into.why = copy(line);
+      // A package that cannot be imported fails its tests with a whole report as the message.
+      const inner = into.why?.text.includes('CollectError') && /^E +(E {3}\S.*)/.exec(text)?.[1];
+      if (inner) into.why = copy({ ...line, text: inner });
       wasWhy = isWhy && (wasWhy || isFirst);
       const file = fileOfFrame(isWhy ? text.slice(1) : text);
       if (file && !isForeign(file) && into.files.length < 20) into.files.push(detach(file));

@@ -39,7 +39,8 @@ export const vitest: Reader = {
       } else if (text.startsWith('⎯')) findings = [];
       else if (unloaded || findings.length > 0) {
         notes.claim();
-        if (unloaded) findings.push(notes.fault('compile', { cause: text, file: unloaded }, line));
+        if (unloaded)
+          findings.push(notes.fault('compile', { cause: text, file: unloaded, unloaded }, line));
         unloaded = undefined;
         if (wasTitle) for (const finding of findings) finding.explain(line);
         const frame = fileOfFrame(text);
