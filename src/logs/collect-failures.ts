@@ -152,12 +152,13 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
         reading.failed.add(key);
         leader.count += printed.size - before;
         if (file) addFile(leader.files, tidy.path(file));
+        if (same?.unloaded && unloaded) addFile(same.unloaded, unloaded);
         if (!same && leader.shown.length < 3) leader.shown.push(shown(line));
         return same ? findingOf(same) : { ...NO_FINDING, names: findingOf(leader).names };
       }
       const named = add(id, kind, key, line, file);
       if (named && file && fault.goesOn && !fault.isLate) named.compiled = tidy.text(file);
-      if (named && unloaded) named.isConfined = true;
+      if (named && unloaded) named.unloaded = [detach(unloaded)];
       if (named) faultsByLine.set(line.number, named);
       if (named && kind === 'compile') byFile.set(detach(where), [...earlier, named]);
       return findingOf(named);

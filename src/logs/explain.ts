@@ -62,8 +62,8 @@ function explainByName(reading: Reading, fresh: Named[]): Explanation {
   const known = reading.named.filter(isTest).length - named.filter(isTest).length;
   return {
     failures: named.map((one) => {
-      const { keys, shown, run, runsEnded, step, compiled, count, ...failure } = one;
-      return withOrigin(failure, { reading, keys, run, runsEnded, step, compiled });
+      const { keys, shown, run, runsEnded, step, compiled, unloaded, count, ...failure } = one;
+      return withOrigin(failure, { reading, keys, run, runsEnded, step, compiled, unloaded });
     }),
     errors: named.reduce((sum, one) => sum + (isTest(one) ? 0 : one.count), 0),
     failedTests: reading.counts.failedTests - known,

@@ -6,7 +6,7 @@ import { hashOf } from './key-table.ts';
 import { WORDLESS } from './line-shape.ts';
 import type { Reading, Run } from './reading.ts';
 import { parentKeys, testKey } from './test-key.ts';
-import { mayBeUnloaded } from './unloaded-files.ts';
+import { isUnloaded, mayBeUnloaded } from './unloaded-files.ts';
 
 export type Observation = 'shows' | 'absent' | 'unreached';
 
@@ -18,6 +18,7 @@ interface Origin {
   runsEnded: number;
   step?: string | undefined;
   compiled?: string | undefined;
+  unloaded?: string[] | undefined;
   /** For a line that no reader knows: the shapes of all that were taken for failures. */
   siblings?: number[];
 }
@@ -91,7 +92,8 @@ const isFinished = ({ end, failed, goesOn }: Run) =>
 
 /** Whether it ran tests that the failure's own build did not get to. */
 function gotFurther(reading: Reading, { kind }: Failure, origin: Origin, pair: Pair): boolean {
-  if (pair.isBlocked || reading.isPartial) return false;
+  const loadsItsFile = origin.unloaded?.some((file) => !isUnloaded(reading.failed, file));
+  if ((loadsItsFile ? pair.mayLackAnyTest : pair.isBlocked) || reading.isPartial) return false;
   if (pair.finished > origin.runsEnded) return true;
   const hasTests = (run: Run) => run.failed + run.passed > 0 || run.end !== 'cut';
   const stoppedThere = !origin.reading.runs.slice(origin.run).some(hasTests);
@@ -137,7 +139,7 @@ function comparePair(reading: Reading, origin: Reading) {
     /** Something that the other build did not have may have kept tests from running. */
     isBlocked: blocks.length > 0,
     /** And nothing says which. */
-    mayLackAnyTest: blocks.some(({ isConfined }) => !isConfined),
+    mayLackAnyTest: blocks.some(({ unloaded }) => !unloaded),
     saysNoMore: own.length === 0 && !telling.some(isOwn),
     /** It ended on a failure that did not stop the other build, and nothing else stopped it. */
     wentAsFar:

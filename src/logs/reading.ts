@@ -34,8 +34,8 @@ export interface Named extends Failure {
   step?: string | undefined;
   /** The file of a compile error that is reported whatever other errors that has. */
   compiled?: string | undefined;
-  /** It hides only the tests of files that are noted as unloaded. */
-  isConfined?: boolean;
+  /** A few of the test files that it keeps from loading. If set, it hides no tests but theirs. */
+  unloaded?: string[] | undefined;
   /** How many errors it stands for. */
   count: number;
 }

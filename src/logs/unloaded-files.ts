@@ -14,9 +14,11 @@ export function noteUnloaded(failed: KeyTable, file: string): void {
   failed.add(keyOf(file));
 }
 
+export const isUnloaded = (failed: KeyTable, file: string) => failed.has(keyOf(file));
+
 /** A test whose id names no file may be in any. */
 export function mayBeUnloaded(failed: KeyTable, testId: string): boolean {
   if (!failed.has(ANY)) return false;
   const file = FILE_IN_ID.exec(testId)?.[1];
-  return file === undefined || failed.has(keyOf(file));
+  return file === undefined || isUnloaded(failed, file);
 }

@@ -15,10 +15,10 @@ const pytest = (names, ...more) => [
 ];
 const STOPPED = '!!!!! stopping after 1 failures !!!!!';
 const INTERRUPTED = '!!!!! Interrupted: 1 error during collection !!!!!';
-const uncollected = (path, ...more) => [
+const uncollected = (path, name = 'x', ...more) => [
   '===== ERRORS =====',
   `_____ ERROR collecting ${path} _____`,
-  "E   NameError: name 'x' is not defined",
+  `E   NameError: name '${name}' is not defined`,
   ...more,
   '1 error in 0.1s',
 ];
@@ -56,7 +56,7 @@ test.each([
   [
     'a test, where that stopped the run',
     pytest('b'),
-    uncollected('u.py', INTERRUPTED),
+    uncollected('u.py', 'x', INTERRUPTED),
     'unreached',
   ],
   ['a test, under a hang', pytest('b'), ['t.py::a FAILED', HANG], 'unreached'],
@@ -111,6 +111,24 @@ test.each([
     'unreached',
   ],
   ['an error, where tests ran', [error('a.c', 'x')], pytest('a', STOPPED), 'absent'],
+  [
+    'a file that does not load, beside another',
+    uncollected('t.py'),
+    uncollected('u.py', 'y'),
+    'absent',
+  ],
+  [
+    'a file that does not load, for another cause',
+    uncollected('t.py'),
+    uncollected('t.py', 'y'),
+    'unreached',
+  ],
+  [
+    'a file that does not load, under a folder',
+    uncollected('t.py'),
+    uncollected('tests', 'y'),
+    'unreached',
+  ],
   ['an error in a later step', [runner(''), error('a.c', 'x')], runner('a'), 'unreached'],
   [
     'an error in a further file',
@@ -142,6 +160,11 @@ test.each([
 ])('%s', (_, here, there, expected) => {
   const { failures } = read(log(...here), { passing: 'working\ndone\n' });
   expect(observeIn(read(log(...there)).reading, { ...failures.at(-1) })).toBe(expected);
+});
+
+test('a file that does not load adds no field to its failure', () => {
+  const [failure] = read(log(uncollected('t.py'))).failures;
+  expect(Object.keys(failure)).toEqual(['id', 'kind', 'message', 'files', 'line']);
 });
 
 test('a failure past the cap on those that are listed still shows', () => {
