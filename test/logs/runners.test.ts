@@ -129,3 +129,32 @@ test.each([
 ])('no failed download: %s', (log) => {
   expect(kindsOf(`${log}\n`)).not.toContain('download');
 });
+
+test.each([
+  ['pytest.quoting', 'test_cart.py::test_compiles', 'test_cart.py::test_tax'],
+  ['unittest.quoting', 'test_u.T.test_a'],
+  ['vitest.quoting', 'j.test.js > a'],
+  ['ava.quoting', 'a'],
+])('%s: the errors that a test’s message quotes are no failures', (name, ...ids) => {
+  expect(idsOf(sample(name))).toEqual(ids);
+  expect(failuresOf(sample(name))[0].message).toContain('the plug-in did not build');
+});
+
+test('what follows pytest’s summary is read, though no last line ends that', () => {
+  const log = sample('pytest.quoting').replace(/^2 failed.*/m, 'cart.c:1:1: error: no such type');
+  expect(idsOf(log)).toContain('cart.c: no such type');
+});
+
+test('pytest without tracebacks still names a file that it could not load', () => {
+  expect(idsOf(sample('pytest.summary'))).toEqual([
+    'test_coupons.py: cannot be collected',
+    'test_cart.py::test_compiles',
+    'test_cart.py::test_tax',
+  ]);
+});
+
+test('pytest’s ids under `-c /dev/null` do not depend on where the tree lies', () => {
+  const log = sample('pytest.rootless');
+  expect(idsOf(log)).toEqual(['test_compiles', 'test_tax']);
+  expect(idsOf(log.replaceAll('../dev/', '../../../dev/'))).toEqual(idsOf(log));
+});

@@ -10,7 +10,7 @@ const STOPPED = /^ {2}[✘✖] (?:(Timed out while running tests)|\S+ exited (?:
 const UNCAUGHT = /^ {2}(Uncaught exception|Unhandled rejection) in (\S+)$/;
 const COUNT = /^ {2}\d+ (?:tests? |hooks? failed|known failure|uncaught exc|unhandled rej)/;
 const NO_MESSAGE =
-  /^ +(?:\d+:|\W+$|\w+ \{$|message: |(?:Error thrown in|Rejected promise returned by) test)/;
+  /^ +(?:\d+:|\W+$|\w+ \{$|message: |(?:Error thrown in|Rejected promise returned by) test)|(?:␊|`,)$/;
 
 const fileOf = (text: string) =>
   /^ {2}› (?:.*[ (])?(?:file:\/\/)?([^\s():]+):\d/.exec(text)?.[1] ?? fileOfFrame(text);

@@ -1,9 +1,10 @@
 import { fileOfFrame } from '../frames.ts';
+import { hashOf, KeyTable } from '../key-table.ts';
 import { isForeign } from '../named-files.ts';
 import { detach } from '../readable-text.ts';
 import type { Finding, Line, Reader } from '../reader.ts';
 
-const ID = String.raw`[^\s:]+::[^\s[]+(?:\[.*?\](?= |$))?`;
+const ID = String.raw`[^\s:]*::[^\s[]+(?:\[.*?\](?= |$))?`;
 const OUTCOME = 'PASSED|FAILED|ERROR|RERUN|SKIPPED|XFAIL|XPASS';
 const VERBOSE = new RegExp(`^(${ID})(?: <- \\S+)? (${OUTCOME})\\b`);
 const LISTED = new RegExp(
@@ -12,6 +13,9 @@ const LISTED = new RegExp(
 const TITLE = /^_+ (?:ERROR at \w+ of |\[doctest\] |(ERROR collecting ))?(.*[^\s_].*?) _+$/;
 const CONFTEST = /^ImportError while loading conftest/;
 const ONE_MODULE = /(?<!conftest|__init__)\.py$/;
+const UNCOLLECTED = /^ERROR (\S+)(?: - (.*))?$/;
+/** With `-c /dev/null`, ids lead to that folder, by a way that differs from tree to tree. */
+const TO_DEV = /^(?:\.\.\/)+dev\//;
 const LAST = /^(?:=+ )?(?:\d+ [a-z]+|no tests ran)(?:, \d+ [a-z ]+)* in [\d.]+ ?s/;
 
 /** The report of one failure. Only the summary below all of them gives the test's whole name. */
@@ -24,11 +28,14 @@ interface Report {
 }
 
 const REPORT_LIMIT = 10_000;
+/** How far a message is taken to go on, where no report says. With -qq, no line ends the summary. */
+const MESSAGE_LINES = 50;
 
 export const pytest: Reader = {
   name: 'pytest',
   cues: [
     /\.py::/,
+    /^(?:\.\.\/[\w./]+)?::\w/,
     /^(?:=+|!+|_+) /,
     /^(?:FAILED|ERROR) \S/,
     /^(?:\d+ (?:failed|passed|error|skipped|deselected|xfailed|warning)|no tests ran)/,
@@ -38,8 +45,18 @@ export const pytest: Reader = {
   start(notes) {
     const reports = new Map<string, Report[]>();
     const retried = new Set<string>();
-    const fresh = { count: 0, inReports: false, isCut: false, isAllRun: false, isBegun: false };
-    const run = { ...fresh };
+    const fresh = () => ({
+      count: 0,
+      inReports: false,
+      inSummary: false,
+      isCut: false,
+      isAllRun: false,
+      isBegun: false,
+      /** The lines of its reports. In CI, the summary repeats those of each message. */
+      reported: new KeyTable(),
+      messageLines: 0,
+    });
+    let run = fresh();
     let report: Report | undefined;
     let wasWhy = false;
     const copy = (line: Line) => ({ ...line, text: detach(line.text) });
@@ -49,16 +66,20 @@ export const pytest: Reader = {
       for (const file of files) finding.names(file);
     }
 
+    function noteUncollected(name: string, cause: string | undefined, line: Line, file = name) {
+      // With xdist or --continue-on-collection-errors it goes on; if not, it says "Interrupted".
+      const unloaded = ONE_MODULE.test(name) ? name : undefined;
+      run.isCut ||= !unloaded;
+      const fault = { cause: cause ?? 'cannot be collected', file, unloaded };
+      return notes.fault('compile', fault, line);
+    }
+
     function endRun(hasLastLine = false): void {
       for (const one of [...reports.values()].flat()) {
         const { title, name, why, files } = one;
         if (one.isOfCollection) {
-          const cause = why?.text.slice(1).trim() ?? 'cannot be collected';
-          // With xdist or --continue-on-collection-errors it goes on; if not, it says "Interrupted".
-          const unloaded = ONE_MODULE.test(name) ? name : undefined;
-          const fault = { cause, file: files.at(-1) ?? name, unloaded };
-          detail(notes.fault('compile', fault, why ?? title), one);
-          run.isCut ||= !unloaded;
+          const cause = why?.text.slice(1).trim();
+          detail(noteUncollected(name, cause, why ?? title, files.at(-1)), one);
         } else {
           const inFile = name.replace(/^[^[]*/, (path) => path.replaceAll('.', '::'));
           const file = files.find((path) => /test[^/]*$/.test(path) && !/conftest/.test(path));
@@ -67,15 +88,18 @@ export const pytest: Reader = {
       }
       for (const id of retried) notes.flaky({ id });
       if (run.isBegun) notes.ended(!run.isCut && (hasLastLine || run.isAllRun) ? 'whole' : 'cut');
-      Object.assign(run, fresh);
+      run = fresh();
       reports.clear();
       retried.clear();
       report = undefined;
     }
     notes.atEnd(endRun);
 
-    function readOutcome(line: Line, outcome: string, id: string, message?: string): void {
-      const test = { id, file: id.slice(0, id.indexOf('::')) };
+    function readOutcome(line: Line, outcome: string, printed: string, message?: string): void {
+      const [file, ...names] = printed.replace(TO_DEV, '').split('::');
+      const inFile = names.join('::');
+      const id = file ? `${file}::${inFile}` : inFile;
+      const test = { id, file };
       run.isBegun = true;
       notes.claim();
       if (outcome === 'PASSED') notes.passed(test);
@@ -83,7 +107,7 @@ export const pytest: Reader = {
       if (outcome !== 'FAILED' && outcome !== 'ERROR') return;
       retried.delete(id);
       const finding = notes.failed(test, line);
-      const name = id.slice(test.file.length + 2).replace(/^[^[]*/, (p) => p.replaceAll('::', '.'));
+      const name = inFile.replace(/^[^[]*/, (path) => path.replaceAll('::', '.'));
       const own = reports.get(name)?.shift();
       if (own) detail(finding, own);
       if (message) finding.explain(line, message);
@@ -92,6 +116,7 @@ export const pytest: Reader = {
     function readReport(line: Line, into: Report): void {
       const { text } = line;
       const isWhy = /^E(?: |$)/.test(text);
+      run.reported.add(hashOf((isWhy ? text.slice(1) : text).trim()));
       // A syntax error is shown with its source first; of chained exceptions, the last counts.
       const isFirst = into.isOfCollection ? /^E {3}\S/.test(text) && !wasWhy : !wasWhy;
       if (isWhy && isFirst && text.trim() !== 'E') into.why = copy(line);
@@ -101,6 +126,26 @@ export const pytest: Reader = {
       wasWhy = isWhy && (wasWhy || isFirst);
       const file = fileOfFrame(isWhy ? text.slice(1) : text);
       if (file && !isForeign(file) && into.files.length < 20) into.files.push(detach(file));
+    }
+
+    /** Whether the line is pytest's. */
+    function readListing(line: Line, text: string): boolean {
+      const [, id, outcome] = VERBOSE.exec(text) ?? [];
+      const [, listed, listedId = '', message] = LISTED.exec(text) ?? [];
+      const [, uncollected, why] = UNCOLLECTED.exec(text) ?? [];
+      if (id && outcome) readOutcome(line, outcome, id);
+      else if (listed && (run.inSummary || /^\S+\.\w+::/.test(listedId)))
+        readOutcome(line, listed, listedId, message);
+      else if (uncollected && run.count > 0) notes.echo(line);
+      else if (uncollected && run.inSummary) noteUncollected(uncollected, why, line);
+      else if (/^\S+\.py::/.test(text)) notes.claim();
+      else return false;
+      run.messageLines = message || why ? MESSAGE_LINES : 0;
+      return true;
+    }
+
+    function continuesMessage(text: string): boolean {
+      return run.count > 0 ? run.reported.has(hashOf(text.trim())) : run.messageLines-- > 0;
     }
 
     return (line) => {
@@ -114,6 +159,7 @@ export const pytest: Reader = {
         const isOwn = / (?:FAILURES|ERRORS|PASSES|\w+ summary.*|test session starts) =/.test(text);
         if (text.includes('session starts') && !run.inReports) endRun();
         if (isOwn) run.inReports = / (?:FAILURES|ERRORS) =/.test(text);
+        if (isOwn) run.inSummary = text.includes('short test summary');
         run.isBegun ||= isOwn;
         report = undefined;
       } else if (title || CONFTEST.test(text)) {
@@ -128,22 +174,16 @@ export const pytest: Reader = {
         notes.claim(report?.isOfCollection ? undefined : 'quote');
         if (/^-+ Captured /.test(text)) report = undefined;
         if (report) readReport(line, report);
-      } else {
-        const [, id, outcome] = VERBOSE.exec(text) ?? [];
-        const [, listed, listedId, message] = LISTED.exec(text) ?? [];
-        if (id && outcome) readOutcome(line, outcome, id);
-        else if (listed && listedId && /^\S+\.\w+::/.test(listedId))
-          readOutcome(line, listed, listedId, message);
-        else if (/^ERROR \S+(?: - |$)/.test(text) && run.count > 0) notes.echo(line);
-        else if (/^\S+\.py::/.test(text)) notes.claim();
-        else if (/^[.FEsxXR]+ +\[ *\d+%\]$/.test(text)) {
-          // With -qq there is no last line.
-          if (run.isAllRun) endRun();
-          run.isBegun = true;
-          run.isAllRun = text.endsWith('[100%]');
-        }
+      } else if (/^[.FEsxXR]+ +\[ *\d+%\]$/.test(text)) {
+        // With -qq there is no last line.
+        if (run.isAllRun) endRun();
+        run.isBegun = true;
+        run.isAllRun = text.endsWith('[100%]');
+      } else if (!readListing(line, text)) {
+        run.inSummary &&= /^(?:SKIPPED|XFAIL|XPASS) /.test(text) || continuesMessage(text);
+        if (run.inSummary) notes.claim('quote');
       }
-      return run.inReports || report !== undefined;
+      return run.inReports || run.inSummary || report !== undefined;
     };
   },
 };

@@ -1,3 +1,4 @@
+import { createDetail } from '../detail.ts';
 import { fileOfFrame } from '../frames.ts';
 import { isForeign } from '../named-files.ts';
 import type { Finding, Line, Reader } from '../reader.ts';
@@ -15,6 +16,8 @@ export const unittest: Reader = {
   name: 'unittest',
   cues: [REPORT, /^ {0,2}test\w* \(/, /^Ran \d+ tests? in /, /^FAILED \(/, /^[.sx]*[FE][.FEsxu]+$/],
   start(notes) {
+    /** What follows the first line of an exception's message. */
+    const rest = createDetail(notes);
     let running: string | undefined;
     let finding: Finding | undefined;
     /** A module that could not be imported, with the last file of its traceback. */
@@ -22,18 +25,19 @@ export const unittest: Reader = {
     let inTraceback = false;
     let end: 'whole' | 'unsure' | 'cut' = 'unsure';
 
-    function readTraceback(line: Line): void {
+    function readTraceback(line: Line): true {
       const file = fileOfFrame(line.text);
-      notes.claim();
+      notes.claim(unloaded ? undefined : 'quote');
       if (file && !isForeign(file)) {
         finding?.names(file);
         if (unloaded) unloaded.file = file;
       }
       if (line.text.startsWith(' ')) inTraceback = true;
-      if (line.text.startsWith(' ') || !inTraceback) return;
+      if (line.text.startsWith(' ') || !inTraceback) return true;
       if (unloaded) notes.fault('compile', { cause: line.text, file: unloaded.file }, line);
       finding?.explain(line);
       finding = unloaded = undefined;
+      return rest.begin();
     }
 
     return (line) => {
@@ -50,10 +54,12 @@ export const unittest: Reader = {
         running = undefined;
       } else if (/^Ran \d+ tests? in /.test(text)) {
         notes.ended(end);
+        rest.end();
         end = 'unsure';
         finding = unloaded = running = undefined;
       } else if (/^FAILED \([a-z ]+=/.test(text)) notes.echo(line);
-      else if (finding || unloaded) readTraceback(line);
+      else if (finding || unloaded) return readTraceback(line);
+      else if (rest.read(line)) return true;
       else if (/^[.sx]*[FE][.FEsxu]+$/.test(text)) end = 'whole';
       else {
         // A docstring, or what the test prints, comes between its name and its outcome.

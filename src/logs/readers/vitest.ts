@@ -38,7 +38,7 @@ export const vitest: Reader = {
         findings = [];
       } else if (text.startsWith('⎯')) findings = [];
       else if (unloaded || findings.length > 0) {
-        notes.claim();
+        notes.claim(unloaded ? undefined : 'quote');
         if (unloaded)
           findings.push(notes.fault('compile', { cause: text, file: unloaded, unloaded }, line));
         unloaded = undefined;
