@@ -67,20 +67,30 @@ export function nextProbes(
 
 /**
  * The chance that a build of a suspect brings news. Untestable nodes come in stretches, so a node
- * is the less promising the closer it is to one, and the longer that stretch is.
+ * is the less promising the closer it is to one, and the longer that stretch is. But it has ended
+ * by the next node whose build told something.
  */
 function usefulnessOf(suspects: readonly Suspect[]): (index: number) => number {
   const chances = Float64Array.from(suspects, ({ standIn }) => (standIn ? STAND_IN_VALUE : 1));
   const discount = (order: Iterable<number>, offset: number) => {
     let stretch = 0;
-    let distance = 0;
+    let gap: number[] = [];
+    const hasEndedBy = (distance: number) => distance / (distance + stretch);
+    const closeGap = (atMost: number) => {
+      for (const [at, index] of gap.entries())
+        chances[index] = ((chances[index] ?? 1) * hasEndedBy(at + 1)) / atMost;
+      gap = [];
+    };
     for (const index of order) {
       const hidden = suspects[index + offset]?.hidden.length ?? 0;
-      if (hidden > 0) [stretch, distance] = [stretch + hidden, 0];
-      distance++;
-      if (suspects[index]?.observations.length) stretch = 0;
-      chances[index] = ((chances[index] ?? 1) * distance) / (distance + stretch);
+      if (hidden > 0) closeGap(1);
+      stretch += hidden;
+      if (suspects[index]?.observations.length) {
+        closeGap(hasEndedBy(gap.length + 1));
+        stretch = 0;
+      } else if (stretch > 0) gap.push(index);
     }
+    closeGap(1);
   };
   if (suspects.some(({ hidden }) => hidden.length > 0)) {
     discount(suspects.keys(), 0);

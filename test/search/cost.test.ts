@@ -58,6 +58,15 @@ describe('one search', () => {
     expect(builds.length).toBeLessThan(20);
   });
 
+  test('a push that ends a long red spell is searched before the ends are built again', () => {
+    const line = `a+ ${run('n', 1, 110, '~')} b+ c- d- t-`;
+    const world = history(line);
+    world.obstacleAt = () => ({ id: 'an earlier test', doubt: 0.002 });
+    const { verdict, builds } = built(world, 'a n1 n110 t').settle('t', believing('test'));
+    expect(verdict).toMatchObject({ kind: 'culprit', commits: ['c'] });
+    expect(builds).not.toContain('a');
+  });
+
   test('of 100,000 suspects the middle is built first, and 1,000 are listed', () => {
     const world = built(
       new World(straightLine(1e5), (id) => (id === '0' ? 'absent' : 'shows')),
