@@ -8,6 +8,7 @@ export function createCrash(notes: Notes) {
   let head: { what: string; line: Line; kind: 'crash' | 'timeout' } | undefined;
   let sites: string[] = [];
   let files = new Set<string>();
+  let frame: Line | undefined;
 
   function end(): false {
     if (head) {
@@ -16,6 +17,9 @@ export function createCrash(notes: Notes) {
       const cause = where ? `${head.what} in ${where}` : head.what;
       const finding = notes.fault(head.kind, { cause }, head.line);
       for (const file of files) finding.names(file);
+      // The heading alone is the same for every leak and every race.
+      if (where && head.kind === 'crash')
+        finding.explain(frame ?? head.line, `${head.line.text} (in ${where})`);
     }
     head = undefined;
     return false;
@@ -30,12 +34,15 @@ export function createCrash(notes: Notes) {
       head = { what, line, kind };
       sites = [];
       files = new Set();
+      frame = undefined;
     },
     /** Of the functions given, the first `limit` count. */
     struck(site: string, limit = 1): void {
       if (sites.length < limit) sites.push(site);
     },
-    names(file: string): void {
+    /** A frame of the project's own code. The first is shown under the heading. */
+    names(file: string, line: Line): void {
+      frame ??= line;
       if (files.size < FILE_LIMIT) files.add(file);
     },
   };

@@ -51,8 +51,11 @@ function explainByName(reading: Reading, fresh: Named[]): Explanation {
   const named = ORDER.flatMap((kind) => telling.filter((one) => one.kind === kind));
   const lastLine = reading.remarks.at(-1)?.line ?? 1;
   const first = named.slice(0, ERROR_LINE_LIMIT);
-  const lines = first.flatMap((one) => {
-    if (one.kind !== 'timeout') return one.shown.slice(0, named.length < FIRST_LINES ? 3 : 1);
+  const lines = first.flatMap((one, at) => {
+    // Leaks share one heading.
+    const isRepeat = one.kind === 'crash' && one.line === first[at - 1]?.line;
+    const own = one.shown.slice(isRepeat && one.shown.length > 1 ? 1 : 0);
+    if (one.kind !== 'timeout') return own.slice(0, named.length < FIRST_LINES ? 3 : 1);
     const note = one.shown.filter(({ line }) => line > 0);
     return [...lastWords(reading, FIRST_LINES - note.length), ...note];
   });

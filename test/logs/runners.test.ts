@@ -158,3 +158,19 @@ test('pytest’s ids under `-c /dev/null` do not depend on where the tree lies',
   expect(idsOf(log)).toEqual(['test_compiles', 'test_tax']);
   expect(idsOf(log.replaceAll('../dev/', '../../../dev/'))).toEqual(idsOf(log));
 });
+
+test('leaks under one heading are told apart by where they were allocated', () => {
+  const [leak] = /Direct leak of.*?\n\n/s.exec(sample('sanitizers'));
+  const heading = '==7==ERROR: LeakSanitizer: detected memory leaks';
+  const sites = ['ring_new', 'ring_copy', 'ring_grow'];
+  const log = `${heading}\n\n${sites.map((site) => leak.replace('ring_new', site)).join('')}`;
+  const { failures, errorLines } = explain(read(log));
+  expect(failures.map(({ message }) => message)).toEqual(
+    sites.map((site) => `${heading} (in ${site})`),
+  );
+  expect(errorLines.map(({ text }) => text)).toEqual([
+    heading,
+    expect.stringContaining('in ring_copy /src/shop/ring.c:8'),
+    expect.stringContaining('in ring_grow /src/shop/ring.c:8'),
+  ]);
+});

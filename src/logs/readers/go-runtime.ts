@@ -65,7 +65,7 @@ export const goRuntime: Reader = {
       else if (patience > 0) return --patience > 0 || crash.end();
       else if (call) readCall(call);
       else if (!file && !ALSO_GO.test(text)) return crash.end();
-      if (file && isOwnFrame && !file.startsWith('_')) crash.names(file);
+      if (file && isOwnFrame && !file.startsWith('_')) crash.names(file, line);
       notes.claim();
       return true;
     };

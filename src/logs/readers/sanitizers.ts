@@ -53,7 +53,7 @@ export const sanitizers: Reader = {
       if (!frame) return;
       if (isUnplaced) crash.struck(frame.name, 2);
       isUnplaced = false;
-      if (frame.file) crash.names(frame.file);
+      if (frame.file) crash.names(frame.file, line);
     }
 
     return (line) => {

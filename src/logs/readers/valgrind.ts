@@ -22,7 +22,7 @@ export const valgrind: Reader = {
       else if (!name) return crash.end();
       else if (!/vg_?(?:preload|replace)|\.so\b/.test(text)) {
         crash.struck(name);
-        if (file) crash.names(file);
+        if (file) crash.names(file, line);
       }
       return true;
     };
