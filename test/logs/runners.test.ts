@@ -174,3 +174,46 @@ test('leaks under one heading are told apart by where they were allocated', () =
     expect.stringContaining('in ring_grow /src/shop/ring.c:8'),
   ]);
 });
+
+test.each([
+  'FAILED (SKIP=1, errors=5)',
+  'FAIL: failures=3 errors=1',
+  'FAILED 2 out of 12 tests',
+  'FAILED -- 12 passed, 1 failed',
+  '12 tests, 30 assertions, 2 failures: FAIL',
+  'FAILED (1 error)',
+  'FAIL  total: 12  pass: 10  fail: 2',
+  'Test summary: 10 passed, 2 FAILED',
+  'FAILED (2 failures in 0.3s)',
+  '2 of 12 FAILED',
+])('the summary "%s" is no test', (summary) => {
+  expect(idsOf(`FAIL: adds tax\n${summary}\n`)).toEqual(['adds tax']);
+});
+
+test.each(['test 3', 'case 3 of 12', 'error 404', 'reports 2 errors'])('"%s" is a test', (name) => {
+  expect(idsOf(`FAIL: ${name}\n`)).toEqual([name]);
+});
+
+test.each(['unittest.nose', 'unittest.nose-verbose'])(
+  '%s names tests that have no suite',
+  (log) => {
+    expect(idsOf(sample(log)).sort()).toEqual([
+      "test_tax.py: ModuleNotFoundError: No module named 'shop_tax'",
+      'tests.test_cart.Coupons.test_expired',
+      'tests.test_cart.test_rates(0,)',
+      'tests.test_cart.test_total',
+    ]);
+  },
+);
+
+test('a home-made runner that prints "... ok" is not taken for a run of prove that broke off', () => {
+  const earlier = 'adds ... ok\nrounds ... FAIL\nsplits ... ok\n';
+  const [, added] = failuresOf(earlier.replace('splits', 'refunds ... FAIL\nsplits'));
+  expect(added.id).toBe('refunds');
+  expect(observeIn(read(earlier), added)).toBe('absent');
+});
+
+test('a banner that looks like the heading of a report hides no error', () => {
+  const log = `${'='.repeat(70)}\nERROR: the build went wrong\n  see below\nring.c:3:1: error: expected ';'\n`;
+  expect(kindsOf(log)).toEqual(['compile']);
+});

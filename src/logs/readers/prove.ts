@@ -3,7 +3,8 @@ import type { Finding, Line, Reader } from '../reader.ts';
 
 const FAILED = /^( *)# +Failed test (?:'(.*)'$|at (\S+) line \d)/;
 const PLACE = /^ *# +at (\S+) line \d/;
-const PASSED = /^(\S+) \.{2,} ok\b/;
+/** Home-made runners print `name ... ok` too, so the name must be that of a Perl test. */
+const PASSED = /^(\S+\.t) \.{2,} ok\b/;
 const SUMMARY = /^(\S+) +\(Wstat: (\d+) (?:\([^()]*\) )?Tests: \d+ Failed: (\d+)\)/;
 const ECHO =
   /^(?: *# Looks like you|Dubious, test returned |Failed \d+\/\d+ (?:sub)?test|FAILED--Further)/;
@@ -24,7 +25,7 @@ export const prove: Reader = {
   cues: [
     /^ *# +Failed test /,
     /^not ok/,
-    /^\S+ \.{2,} ok/,
+    PASSED,
     /^(?:Test Summary Report|Result: [PF])/,
     ECHO,
     BAIL_OUT,

@@ -2,6 +2,7 @@
 import { createTrail } from '../frames.ts';
 import type { Line, Reader } from '../reader.ts';
 import { stableMessage, stableName } from '../stable-text.ts';
+import { isTally } from '../tally.ts';
 
 const FAILED = /^\s*(?:FAIL(?:ED)?:?|\[ ?FAIL(?:ED)? ?\]:?)\s+(.+)/s;
 const PASSED = /^\s*(?:PASS(?:ED)?:?|\[ ?(?:PASS(?:ED)?|OK) ?\]:?|(?:ok|OK):?)\s+(.+)/s;
@@ -30,6 +31,10 @@ export const script: Reader = {
     const trail = createTrail((text) => isNext && /^\s+\S/.test(text));
 
     function readTest(line: Line, said: string, hasFailed: boolean): boolean {
+      if (isTally(said)) {
+        if (hasFailed) notes.echo(line);
+        return trail.end();
+      }
       const remark = REMARK.exec(said);
       const name = said.slice(0, remark?.index);
       const id = VALUES.test(name) ? stableMessage(name) : stableName(name);

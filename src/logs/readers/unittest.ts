@@ -2,19 +2,27 @@ import { createDetail } from '../detail.ts';
 import { fileOfFrame } from '../frames.ts';
 import { isForeign } from '../named-files.ts';
 import type { Finding, Line, Reader } from '../reader.ts';
+import { stableName } from '../stable-text.ts';
 
 const NAME = String.raw`([\w.]+) \(([\w.]+)\)`;
 const REPORT = new RegExp(`^(?:FAIL|ERROR|UNEXPECTED SUCCESS): ${NAME}`);
+const RULE = /^={70}$/;
+/** Under a rule, nose names a function by its path and arguments alone. */
+const BARE_REPORT = /^(?:FAIL|ERROR): (\w+\.[\w.]+(?:\(.*|:\d+)?|Failure: \w+ \(.*)$/;
+const NOT_IMPORTED = /\._FailedTest|\.ModuleImportFailure|^ERROR: Failure: /;
 const RUNNING = new RegExp(String.raw`^ {0,2}${NAME}(?:$|.* \.\.\. )`);
-const OUTCOME = /(?:^|\.\.\. )(ok|FAIL|ERROR|skipped .*|expected failure|unexpected success)$/;
+const DOTS = /^[.sSx]*[FE][.FEsSxu]+$/;
+const OUTCOME =
+  /(?:^|\.\.\. )(ok|FAIL|ERROR|skipped .*|SKIP.*|expected failure|unexpected success)$/;
 
 /** Since Python 3.11 the brackets hold the method too. */
 const idOf = (name: string, suite: string) =>
   suite.endsWith(`.${name}`) ? suite : `${suite}.${name}`;
 
+/** Python's unittest, and nose, which reports as it does. */
 export const unittest: Reader = {
   name: 'unittest',
-  cues: [REPORT, /^ {0,2}test\w* \(/, /^Ran \d+ tests? in /, /^FAILED \(/, /^[.sx]*[FE][.FEsxu]+$/],
+  cues: [REPORT, RULE, /^ {0,2}test\w* \(/, /^Ran \d+ tests? in /, /^FAILED \(/, DOTS],
   start(notes) {
     /** What follows the first line of an exception's message. */
     const rest = createDetail(notes);
@@ -23,6 +31,7 @@ export const unittest: Reader = {
     /** A module that could not be imported, with the last file of its traceback. */
     let unloaded: { file?: string } | undefined;
     let inTraceback = false;
+    let isUnderRule = false;
     let end: 'whole' | 'unsure' | 'cut' = 'unsure';
 
     function readTraceback(line: Line): true {
@@ -44,11 +53,13 @@ export const unittest: Reader = {
       const text = line.text.trimEnd();
       const [, name, suite = ''] = REPORT.exec(text) ?? [];
       const [, runningName, runningSuite = ''] = RUNNING.exec(text) ?? [];
-      if (name) {
-        const isUnloaded = suite.includes('._FailedTest');
-        if (/^setUp(?:Class|Module)$/.test(name)) end = 'cut';
-        unloaded = isUnloaded ? {} : undefined;
-        finding = isUnloaded ? undefined : notes.failed({ id: idOf(name, suite) }, line);
+      const bare = isUnderRule ? BARE_REPORT.exec(text)?.[1] : undefined;
+      const id = name ? idOf(name, suite) : bare && stableName(bare);
+      isUnderRule = RULE.test(text);
+      if (id) {
+        if (/^setUp(?:Class|Module)$/.test(name ?? '')) end = 'cut';
+        unloaded = NOT_IMPORTED.test(text) ? {} : undefined;
+        finding = unloaded ? undefined : notes.failed({ id }, line);
         notes.claim();
         inTraceback = false;
         running = undefined;
@@ -57,22 +68,22 @@ export const unittest: Reader = {
         rest.end();
         end = 'unsure';
         finding = unloaded = running = undefined;
-      } else if (/^FAILED \([a-z ]+=/.test(text)) notes.echo(line);
+      } else if (/^FAILED \([A-Za-z ]+=/.test(text)) notes.echo(line);
       else if (finding || unloaded) return readTraceback(line);
       else if (rest.read(line)) return true;
-      else if (/^[.sx]*[FE][.FEsxu]+$/.test(text)) end = 'whole';
+      else if (DOTS.test(text)) end = 'whole';
       else {
         // A docstring, or what the test prints, comes between its name and its outcome.
         if (runningName) running = idOf(runningName, runningSuite);
         const outcome = OUTCOME.exec(text)?.[1];
-        if (!running || !outcome) return running !== undefined;
+        if (!running || !outcome) return running !== undefined || isUnderRule;
         if (outcome === 'ok') notes.passed({ id: running });
-        else if (/^[FE]/.test(outcome) && !running.includes('._Failed'))
+        else if (/^[FE]/.test(outcome) && !NOT_IMPORTED.test(running))
           notes.failed({ id: running }, line);
         else notes.claim();
         running = undefined;
       }
-      return Boolean(finding || unloaded);
+      return Boolean(finding || unloaded) || isUnderRule;
     };
   },
 };
