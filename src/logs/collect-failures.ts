@@ -152,6 +152,8 @@ export function collectFailures(reading: Reading, runs: Runs, tidy: Tidier) {
         reading.failed.add(key);
         leader.count += printed.size - before;
         if (file) addFile(leader.files, tidy.path(file));
+        // This line brings it back, unless it too turns out to be quoted.
+        if (same && retracted.has(same)) faultsByLine.set(line.number, same);
         if (same?.unloaded && unloaded) addFile(same.unloaded, unloaded);
         if (!same && leader.shown.length < 3) leader.shown.push(shown(line));
         return same ? findingOf(same) : { ...NO_FINDING, names: findingOf(leader).names };

@@ -1,18 +1,16 @@
+import { isAlarming } from './alarm.ts';
 import type { Runs } from './collect-runs.ts';
 import { shapeOf, WORDLESS } from './line-shape.ts';
 import { addFile, addFilesIn } from './named-files.ts';
 import type { Finding, Line } from './reader.ts';
 import type { Remark } from './reading.ts';
+import { isTally } from './tally.ts';
 import type { Tidier } from './tidy-text.ts';
 
 /** A build that fails says why near its end, or in an error line. */
 const LAST_LINES = 300;
 const FIRST_ERRORS = 100;
 const LAST_ERRORS = 300;
-
-const ALARMING =
-  /(?<![\w./-])(?:fail(?:ed|s|ure)?|errors?|fatal|cannot|can't|could not|couldn't|unable|missing|not found|no such|mismatch|differs?|invalid|illegal|(?:un)?expected|denied|refused|broken|corrupt\w*|wrong|bad|abort\w*|fehler\w*|erreur|errore|erro|fout)(?![\w/-]|\.\w)|ошибка|错误|エラー|[✗✘✖❌]/i;
-const NO_ALARM = /\b(?:0|no|without) (?:errors?|fail)|\b(?:errors?|fail\w*)[:=] *0\b|^\+|warning/i;
 
 interface Kept {
   line: Line;
@@ -47,13 +45,13 @@ export function collectRemarks(runs: Runs, tidy: Tidier) {
 
   function toRemark({ line, weight, files = [], header, ...rest }: Kept): Remark {
     const text = tidy.text(line.text);
-    const isAlarming = ALARMING.test(text) && !NO_ALARM.test(text);
+    const alarm = isTally(text) ? 'echo' : 'alarming';
     if (weight !== 'echo' && files.length === 0) addFilesIn(files, text);
     return {
       line: line.number,
       text,
       ...shapeOf(line.text),
-      weight: weight ?? (isAlarming ? 'alarming' : 'plain'),
+      weight: weight ?? (isAlarming(text) ? alarm : 'plain'),
       files,
       header: header && { line: header.number, text: tidy.text(header.text) },
       ...rest,

@@ -1,4 +1,5 @@
 // Where no reader names a failure, the lines that a passing build does not print are the failure.
+import { CROSS } from './alarm.ts';
 import type { ErrorLine } from './analysis.ts';
 import {
   type Baseline,
@@ -8,6 +9,7 @@ import {
   lastWords,
 } from './explanation.ts';
 import type { Failure } from './failure.ts';
+import { withKin } from './kin.ts';
 import { WORDLESS } from './line-shape.ts';
 import { withOrigin } from './observe.ts';
 import { shorten } from './readable-text.ts';
@@ -29,20 +31,22 @@ export function explainByLines(reading: Reading, baseline?: Baseline): Explanati
   const own = remarks.filter(({ weight }) => weight !== 'echo');
   const news = own.filter(isNew);
   const errors = news.filter(isError);
+  const alarms = errors.length > 0 ? [] : news.filter(({ weight }) => weight === 'alarming');
   const last =
     errors.at(-1) ??
-    news.findLast(({ weight }) => weight === 'alarming') ??
+    mostAlarming(alarms) ??
     // One that starts as a line of the passing build does is a step's name, or a changing banner.
     own.slice(-LAST_LINES).findLast((one) => known && isNew(one) && !known.has(one.head));
 
   const block = last ? blockAround(last, remarks, known ? isNew : isError) : [];
-  const telling = errors.length > 0 ? block.filter(isError) : last ? [last] : [];
+  const nearest = errors.length > 0 ? block.filter(isError) : last ? [last] : [];
+  const telling = last ? withKin(nearest, last, { news, block }) : [];
   const failures = failuresOf(telling, reading);
 
   let lines: ErrorLine[];
   if (last && (known || errors.length > 0)) {
     const leading = telling.flatMap((one) => (one.header ? [one.header, one] : [one]));
-    lines = [...leading, ...block.slice(-LAST_LINES), ...errors];
+    lines = [...leading, ...alarms.slice(-1), ...block.slice(-LAST_LINES), ...errors];
   } else {
     const echoes = remarks.filter(
       (one) => one.weight === 'echo' && !one.text.startsWith('firstbad'),
@@ -65,6 +69,12 @@ export function explainByLines(reading: Reading, baseline?: Baseline): Explanati
 }
 
 const isError = ({ weight }: Remark) => weight === 'error';
+
+/** The last that is crossed out, or else that does not begin with a count, as a summary does. */
+function mostAlarming(alarms: Remark[]): Remark | undefined {
+  const uncounted = alarms.filter(({ text }) => !/^[^\p{L}\d#]*\d+ /u.test(text));
+  return uncounted.findLast(({ text }) => CROSS.test(text)) ?? uncounted.at(-1) ?? alarms.at(-1);
+}
 
 function failuresOf(telling: Remark[], reading: Reading): Failure[] {
   if (telling.length === 0) {

@@ -1,3 +1,4 @@
+import { CROSS } from './alarm.ts';
 import { hashOf } from './key-table.ts';
 import { stablePaths } from './stable-text.ts';
 
@@ -17,7 +18,8 @@ export interface Shape {
 
 export function shapeOf(text: string): Shape {
   const words = (MAY_HOLD_A_PLACE.test(text) ? stablePaths(text) : text).match(WORD) ?? [];
-  let stable = '';
+  // A sign may be all that tells a failed check from a passed one.
+  let stable = words.length > 0 && CROSS.test(text) ? '✗' : '';
   let first: string | undefined;
   for (const word of words) {
     if (CHANGING.test(word)) continue;

@@ -21,18 +21,25 @@ export function readableText(text: string): string {
 }
 
 const NEXT_ESCAPE = new RegExp(ESCAPE.source, 'y');
+const FIRST_COLUMN = /^\x1b\[[01]?G$/;
 
-/** As `replace` would do it, in half the time. */
+/** Twice as fast as `replace`. Of a line that goes back to its first column, the last state counts. */
 export function withoutEscapes(bytes: string): string {
   let text = '';
+  let overwritten = '';
   let from = 0;
   for (let at = bytes.indexOf('\x1b'); at >= 0; at = bytes.indexOf('\x1b', from)) {
     text += bytes.slice(from, at);
     NEXT_ESCAPE.lastIndex = at;
     NEXT_ESCAPE.test(bytes);
     from = NEXT_ESCAPE.lastIndex;
+    if (bytes[from - 1] === 'G' && FIRST_COLUMN.test(bytes.slice(at, from))) {
+      if (text.trim() !== '') overwritten = text;
+      text = '';
+    }
   }
-  return text + bytes.slice(from);
+  text += bytes.slice(from);
+  return overwritten !== '' && text.trim() === '' ? overwritten : text;
 }
 
 /** The same for bytes of a log, held as one character a byte. */

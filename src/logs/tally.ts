@@ -1,11 +1,11 @@
 const COUNTED =
-  'tests|cases|checks|assertions|errors|failures|warnings|suites|specs|examples|successes|fail(?:ed|ing)?|pass(?:ed|es|ing)?|skip(?:ped|s)?|ignored|pending|total';
+  'tests|cases|checks|assertions|errors|failures|warnings|problems|suites|specs|examples|scenarios|steps|features|items|successes|fail(?:ed|ing)?|pass(?:ed|es|ing)?|skip(?:ped|s)?|ignored|pending|total';
 const FILLER =
-  'test|case|check|error|failure|summary|results?|ok|run|ran|out|of|and|in|with|m?s|secs?|seconds';
+  'test|case|check|error|failure|summary|results?|(?:un)?expected|had|were|there|ok|run|ran|out|of|and|in|with|m?s|secs?|seconds';
 
 /** `2 errors`, `1 error`, `fail: 2`, `2 of 12`; but not `test 3`, `error 404` or `case 3 of 12`. */
 const COUNT = new RegExp(
-  String.raw`\d (?:${COUNTED})\b|\b1 (?:test|error|failure)\b|\b(?:${COUNTED}) ?[:=] ?\d|^\W{0,3}\d{1,9} (?:out )?of \d`,
+  String.raw`\d (?:${COUNTED})\b|\b1 (?:test|error|failure)\b|\b(?:${COUNTED}) ?[:= ] {0,9}\d|^\W{0,3}\d{1,9} (?:out )?of \d`,
   'i',
 );
 const WORDS = new RegExp(`(?<![a-z])(?:${COUNTED}|${FILLER})(?![a-z])`, 'gi');

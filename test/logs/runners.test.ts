@@ -217,3 +217,20 @@ test('a banner that looks like the heading of a report hides no error', () => {
   const log = `${'='.repeat(70)}\nERROR: the build went wrong\n  see below\nring.c:3:1: error: expected ';'\n`;
   expect(kindsOf(log)).toEqual(['compile']);
 });
+
+test.each([
+  ['cxxtest', ['Cart::test_rounds', 'Cart::test_taxes']],
+  ['googletest.cmocka-twice', ['rounds', 'taxes']],
+])('two assertions of %s that look like one compile error are two tests', (log, ids) => {
+  expect(idsOf(sample(log))).toEqual(ids);
+});
+
+test.each([
+  '   FAILED  5/6  rounds (0.000138 sec)',
+  '[5/6] rounds ... FAILED',
+  '5) rounds FAIL',
+  'Test 5: rounds - FAILED',
+  'FAIL: rounds [5/6]',
+])('the place of a test in its run is no part of its name: %s', (line) => {
+  expect(idsOf(`${line}\n`)).toEqual(['rounds']);
+});

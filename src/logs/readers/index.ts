@@ -4,6 +4,7 @@ import { apt } from './apt.ts';
 import { automake } from './automake.ts';
 import { ava } from './ava.ts';
 import { bazel } from './bazel.ts';
+import { behave } from './behave.ts';
 import { boostTest } from './boost-test.ts';
 import { bun } from './bun.ts';
 import { busted } from './busted.ts';
@@ -17,6 +18,7 @@ import { criterion } from './criterion.ts';
 import { ctest } from './ctest.ts';
 import { cucumber } from './cucumber.ts';
 import { curl } from './curl.ts';
+import { cxxtest } from './cxxtest.ts';
 import { dart } from './dart.ts';
 import { deno } from './deno.ts';
 import { doctest } from './doctest.ts';
@@ -40,6 +42,7 @@ import { jvm } from './jvm.ts';
 import { karma } from './karma.ts';
 import { kotlin } from './kotlin.ts';
 import { ld } from './ld.ts';
+import { luaunit } from './luaunit.ts';
 import { make } from './make.ts';
 import { maven } from './maven.ts';
 import { mavenDownload } from './maven-download.ts';
@@ -62,6 +65,7 @@ import { program } from './program.ts';
 import { prove } from './prove.ts';
 import { pytest } from './pytest.ts';
 import { python } from './python.ts';
+import { pythonDoctest } from './python-doctest.ts';
 import { qtTest } from './qt-test.ts';
 import { rspec } from './rspec.ts';
 import { ruby } from './ruby.ts';
@@ -88,6 +92,7 @@ export const READERS: readonly Reader[] = [
   automake,
   ava,
   bazel,
+  behave,
   boostTest,
   bun,
   busted,
@@ -101,6 +106,7 @@ export const READERS: readonly Reader[] = [
   ctest,
   cucumber,
   curl,
+  cxxtest,
   dart,
   deno,
   doctest,
@@ -124,6 +130,7 @@ export const READERS: readonly Reader[] = [
   karma,
   kotlin,
   ld,
+  luaunit,
   make,
   maven,
   mavenDownload,
@@ -146,6 +153,7 @@ export const READERS: readonly Reader[] = [
   prove,
   pytest,
   python,
+  pythonDoctest,
   qtTest,
   rspec,
   ruby,

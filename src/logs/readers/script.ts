@@ -19,6 +19,9 @@ const COUNT =
 /** What follows a test's name on its line, and may change while the test stays the same. */
 const REMARK =
   /(?:: | - | \(| \.\.\. )(?=.*(?:xpected|\bgot\b|\bwant|ssert|rror|xception|[!=]=|\bline \d|\bexit|\btimed out))/;
+/** A test's place in the run, which shifts as others are added: `5/6`, `[5/6]`, `Test 5:`. */
+const POSITION =
+  /^(?:[[(]? *\d+\/ *\d+[\])]?:?|\d+[.)]|#\d+:?|(?:test|case|check) #?\d+(?::| -)) +(?=.*\p{L})| +[[(]\d+\/\d+[\])]$/iu;
 const VALUES = /xpected|\bgot\b|\bwant|[!=]=/;
 
 export const script: Reader = {
@@ -36,7 +39,7 @@ export const script: Reader = {
         return trail.end();
       }
       const remark = REMARK.exec(said);
-      const name = said.slice(0, remark?.index);
+      const name = said.slice(0, remark?.index).replace(POSITION, '');
       const id = VALUES.test(name) ? stableMessage(name) : stableName(name);
       if (!/\p{L}/u.test(id)) return trail.end();
       hasTests = true;
@@ -74,12 +77,13 @@ export const script: Reader = {
       if (first) return readTest(line, first, failed !== undefined);
       const last = LAST_WORD.exec(text);
       if (!last) {
+        isNext &&= !line.afterBlank;
         const follows = trail.read(line);
         isNext = false;
         return follows;
       }
       let end = last.index;
-      while (end > 0 && ' \t.:'.includes(text[end - 1] as string)) end--;
+      while (end > 0 && ' \t.:-'.includes(text[end - 1] as string)) end--;
       return readTest(line, text.slice(0, end).trim(), last[1]?.[0] === 'F');
     };
   },

@@ -3,7 +3,9 @@ import type { Finding, Line, Reader } from '../reader.ts';
 import { PLAN, readPoint } from '../tap-point.ts';
 
 const NO_REASON =
-  /^# *(?:Failed test|at \S|\(in test file|in test file|\(from function|Looks like)/;
+  /^# *(?:Failed test|at \S|\(in test file|in test file|\(from function|Looks like|(?:Start|End) of \S+ tests$)/;
+/** GLib says why before it says that a test failed. */
+const REASON_ABOVE = /^# (?:\S+:)?ERROR:([^\s:]+):\d+:\S+: (.+)/;
 
 export const tap: Reader = {
   name: 'tap',
@@ -40,6 +42,14 @@ export const tap: Reader = {
       if (file) into.names(file);
     }
 
+    function readAbove(into: Finding): void {
+      const above = notes.recent().at(-1);
+      const [, file, reason] = REASON_ABOVE.exec(above?.text ?? '') ?? [];
+      if (!above || !file) return;
+      into.explain(above, reason);
+      into.names(file);
+    }
+
     return (line) => {
       const text = line.text.trim();
       const depth = Math.min(line.text.search(/\S/) >> 2, 64);
@@ -67,6 +77,7 @@ export const tap: Reader = {
           run.isCut ||= !isParent && /\.[cm]?[jt]s$|"before \w+" hook/.test(id);
           if (!isParent)
             finding = notes.failed({ id, retest: point.name, isUnnamed: point.isUnnamed }, line);
+          if (finding) readAbove(finding);
         }
         if (depth === 0 && ++run.ran === run.planned) endRun();
       } else if (announced) {

@@ -1,0 +1,33 @@
+import { createDetail } from '../detail.ts';
+import type { Finding, Reader } from '../reader.ts';
+
+const LIST = /^(?:Failed tests|Tests with errors):$/;
+const REPORT = /^\d+\) ([\w.]+)$/;
+const SUMMARY = /^Ran \d+ tests in [\d.]+ seconds, \d+ success/;
+
+export const luaunit: Reader = {
+  name: 'luaunit',
+  cues: [LIST, SUMMARY],
+  start(notes) {
+    const detail = createDetail(notes);
+    let finding: Finding | undefined;
+
+    return (line) => {
+      const { text } = line;
+      const id = REPORT.exec(text)?.[1];
+      if (id) {
+        finding = notes.failed({ id }, line);
+        return detail.begin(finding);
+      }
+      if (LIST.test(text) || /^-+$/.test(text)) return !detail.end();
+      if (!SUMMARY.test(text)) {
+        // The message stands behind its place, and so looks like a frame.
+        finding?.explain(line, text.replace(/^[^\s:]+:\d+: /, ''));
+        return detail.read(line);
+      }
+      notes.claim();
+      notes.ended('unsure');
+      return detail.end();
+    };
+  },
+};
