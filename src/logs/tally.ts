@@ -1,7 +1,7 @@
 const COUNTED =
   'tests|cases|checks|assertions|errors|failures|warnings|problems|suites|specs|examples|scenarios|steps|features|items|successes|fail(?:ed|ing)?|pass(?:ed|es|ing)?|skip(?:ped|s)?|ignored|pending|total';
 const FILLER =
-  'test|case|check|error|failure|summary|results?|(?:un)?expected|had|were|there|ok|run|ran|out|of|and|in|with|m?s|secs?|seconds';
+  'test|case|check|error|failure|summary|results?|(?:un)?expected|had|were|there|done|finished|found|ok|run|ran|out|of|and|in|with|m?s|secs?|seconds';
 
 /** `2 errors`, `1 error`, `fail: 2`, `2 of 12`; but not `test 3`, `error 404` or `case 3 of 12`. */
 const COUNT = new RegExp(

@@ -234,3 +234,11 @@ test.each([
 ])('the place of a test in its run is no part of its name: %s', (line) => {
   expect(idsOf(`${line}\n`)).toEqual(['rounds']);
 });
+
+test('the events of two Go packages are read apart, however they are mixed', () => {
+  const lines = sample('go.json').trimEnd().split('\n');
+  const mixed = lines.flatMap((line) => [line, line.replaceAll('shop', 'till')]).join('\n');
+  expect(idsOf(mixed)).toEqual(
+    ['shop', 'till'].flatMap((name) => [`${name}.Test_rounds`, `${name}.Test_taxes`]),
+  );
+});

@@ -1,10 +1,12 @@
-import { detach } from '../readable-text.ts';
-import type { Line, Reader } from '../reader.ts';
+import { detach, readableText } from '../readable-text.ts';
+import type { Line, Notes, Reader } from '../reader.ts';
 
 const DIAGNOSTIC = /^(?:vet: )?([^\s:]+\.go):\d+:\d+: (.*)/s;
 const RESULT = /^ *--- (FAIL|PASS|SKIP): (\S+)(?: \(([\d.]+)s\))?/;
 const PACKAGE = /^(FAIL|ok) *\t(\S+)(.*)/;
 const SAID = /^ +(\S+\.go):\d+: ?(.*)/;
+const EVENT = /^\{(?:"(?:Time|ImportPath)":"[^"]*",)?"Action":"/;
+const OPEN_PACKAGES = 64;
 
 /** A test's package is named only after it, so tests are held back: so many, and no more. */
 const HELD_LIMIT = 20_000;
@@ -17,76 +19,108 @@ interface Held {
   file?: string;
 }
 
+function readText(notes: Notes) {
+  const held = new Map<string, Held>();
+  let current: Held | undefined;
+  let isCut = false;
+  let hasRun = false;
+  const copy = (line: Line) => ({ ...line, text: detach(line.text) });
+
+  function hold(name: string, hasFailed: boolean): Held | undefined {
+    if (!held.has(name) && held.size < HELD_LIMIT * (hasFailed ? 2 : 1)) held.set(detach(name), {});
+    return held.get(name);
+  }
+
+  function flush(unit?: string): void {
+    const failed = [...held].filter(([, test]) => test.failedAt);
+    const parents = new Set(failed.map(([name]) => name.replace(/\/[^/]*$|^[^/]*$/, '')));
+    for (const [name, { failedAt, hasPassed, ms, why, file }] of held) {
+      const test = { id: unit ? `${unit}.${name}` : name, retest: name, ms, file };
+      if (failedAt && !parents.has(name)) {
+        const finding = notes.failed(test, failedAt);
+        if (why) finding.explain(why, SAID.exec(why.text)?.[2] ?? why.text.replace(/\s+/g, ' '));
+      } else if (hasPassed && !failedAt) notes.passed(test);
+    }
+    held.clear();
+    current = undefined;
+  }
+
+  function read(line: Line): boolean {
+    const { text } = line;
+    const [, outcome, name = '', seconds] = RESULT.exec(text) ?? [];
+    const running = /^=== (?:RUN|NAME|CONT) +(\S+)/.exec(text)?.[1];
+    const [, verdict, unit, rest = ''] = PACKAGE.exec(text) ?? [];
+    const [, file, cause] = DIAGNOSTIC.exec(text) ?? [];
+    if (outcome) {
+      notes.claim(outcome === 'FAIL' ? 'test' : undefined);
+      current = hold(name, outcome === 'FAIL');
+      const facts =
+        outcome === 'FAIL' ? { failedAt: copy(line) } : { hasPassed: outcome === 'PASS' };
+      if (current) Object.assign(current, facts, seconds && { ms: Number(seconds) * 1000 });
+    } else if (running) {
+      notes.claim();
+      current = hold(running, false);
+    } else if (verdict) {
+      const hasFailure = [...held.values()].some(({ failedAt }) => failedAt);
+      flush(unit);
+      hasRun = true;
+      if (verdict === 'FAIL') notes.echo(line);
+      // -failfast leaves no trace.
+      const failedAs = isCut || !hasFailure || rest.includes('failed]') ? 'cut' : 'unsure';
+      notes.ended(verdict === 'ok' ? 'whole' : failedAs, unit);
+      isCut = false;
+    } else if (text === 'FAIL' && (held.size > 0 || hasRun)) notes.echo(line);
+    else if (cause) {
+      const goesOn = !/too many errors|package|import/.test(cause);
+      notes.fault('compile', { cause, file, goesOn, isLate: /not used|^vet/.test(text) }, line);
+    } else if (current && /^(?:panic: |fatal error: |exit status|signal: )/.test(text)) {
+      isCut ||= !text.startsWith('exit status 1');
+      if (text.startsWith('panic') && current.failedAt) current.why ??= copy(line);
+    } else if (current && text.startsWith(' ')) {
+      notes.claim();
+      const said = SAID.exec(text);
+      if (said) current.file ??= detach(said[1] as string);
+      // testify says it a line later.
+      if (said?.[2] || /^\s+Error: /.test(text)) current.why ??= copy(line);
+    }
+    return current !== undefined;
+  }
+
+  return { read, flush };
+}
+
+/** What an event of `go test -json` says that `go test -v` would have printed. */
+function outputOf(event: string): string {
+  try {
+    return readableText(`${JSON.parse(event).Output ?? ''}`).replace(/\n.*/s, '');
+  } catch {
+    // A long line has lost its middle.
+    return '';
+  }
+}
+
 export const go: Reader = {
   name: 'go',
-  cues: [/\.go:\d/, /^ *--- [FPS]/, /^=== [RNC]/, /^(?:FAIL|ok) *\t/, /^FAIL$/],
+  cues: [/\.go:\d/, /^ *--- [FPS]/, /^=== [RNC]/, /^(?:FAIL|ok) *\t/, /^FAIL$/, EVENT],
   start(notes) {
-    const held = new Map<string, Held>();
-    let current: Held | undefined;
-    let isCut = false;
-    let hasRun = false;
-    const copy = (line: Line) => ({ ...line, text: detach(line.text) });
-
-    function hold(name: string, hasFailed: boolean): Held | undefined {
-      if (!held.has(name) && held.size < HELD_LIMIT * (hasFailed ? 2 : 1))
-        held.set(detach(name), {});
-      return held.get(name);
-    }
-
-    function flush(unit?: string): void {
-      const failed = [...held].filter(([, test]) => test.failedAt);
-      const parents = new Set(failed.map(([name]) => name.replace(/\/[^/]*$|^[^/]*$/, '')));
-      for (const [name, { failedAt, hasPassed, ms, why, file }] of held) {
-        const test = { id: unit ? `${unit}.${name}` : name, retest: name, ms, file };
-        if (failedAt && !parents.has(name)) {
-          const finding = notes.failed(test, failedAt);
-          if (why) finding.explain(why, SAID.exec(why.text)?.[2] ?? why.text.replace(/\s+/g, ' '));
-        } else if (hasPassed && !failedAt) notes.passed(test);
-      }
-      held.clear();
-      current = undefined;
-    }
-    notes.atEnd(flush);
+    const plain = readText(notes);
+    /** The events of several packages come mixed. */
+    const packages = new Map<string, ReturnType<typeof readText>>();
+    notes.atEnd(() => {
+      for (const { flush } of [plain, ...packages.values()]) flush();
+    });
 
     return (line) => {
-      const { text } = line;
-      const [, outcome, name = '', seconds] = RESULT.exec(text) ?? [];
-      const running = /^=== (?:RUN|NAME|CONT) +(\S+)/.exec(text)?.[1];
-      const [, verdict, unit, rest = ''] = PACKAGE.exec(text) ?? [];
-      const [, file, cause] = DIAGNOSTIC.exec(text) ?? [];
-      if (outcome) {
-        notes.claim(outcome === 'FAIL' ? 'test' : undefined);
-        current = hold(name, outcome === 'FAIL');
-        const facts =
-          outcome === 'FAIL' ? { failedAt: copy(line) } : { hasPassed: outcome === 'PASS' };
-        if (current) Object.assign(current, facts, seconds && { ms: Number(seconds) * 1000 });
-      } else if (running) {
-        notes.claim();
-        current = hold(running, false);
-      } else if (verdict) {
-        const hasFailure = [...held.values()].some(({ failedAt }) => failedAt);
-        flush(unit);
-        hasRun = true;
-        if (verdict === 'FAIL') notes.echo(line);
-        // -failfast leaves no trace.
-        const failedAs = isCut || !hasFailure || rest.includes('failed]') ? 'cut' : 'unsure';
-        notes.ended(verdict === 'ok' ? 'whole' : failedAs, unit);
-        isCut = false;
-      } else if (text === 'FAIL' && (held.size > 0 || hasRun)) notes.echo(line);
-      else if (cause) {
-        const goesOn = !/too many errors|package|import/.test(cause);
-        notes.fault('compile', { cause, file, goesOn, isLate: /not used|^vet/.test(text) }, line);
-      } else if (current && /^(?:panic: |fatal error: |exit status|signal: )/.test(text)) {
-        isCut ||= !text.startsWith('exit status 1');
-        if (text.startsWith('panic') && current.failedAt) current.why ??= copy(line);
-      } else if (current && text.startsWith(' ')) {
-        notes.claim();
-        const said = SAID.exec(text);
-        if (said) current.file ??= detach(said[1] as string);
-        // testify says it a line later.
-        if (said?.[2] || /^\s+Error: /.test(text)) current.why ??= copy(line);
-      }
-      return current !== undefined;
+      if (!EVENT.test(line.text)) return plain.read(line);
+      notes.claim();
+      const name = /"Package":"([^"]*)"/.exec(line.text)?.[1] ?? '';
+      const text = outputOf(line.text);
+      if (!text) return false;
+      if (!packages.has(name) && packages.size < OPEN_PACKAGES)
+        packages.set(detach(name), readText(notes));
+      (packages.get(name) ?? plain).read({ ...line, text });
+      if (PACKAGE.test(text) || text.startsWith('? ')) packages.delete(name);
+      return false;
     };
   },
 };

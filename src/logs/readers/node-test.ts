@@ -1,6 +1,6 @@
 // The spec reporter of Node's own runner. Its default reporter writes TAP.
 import { createTrail } from '../frames.ts';
-import type { Reader } from '../reader.ts';
+import type { Finding, Reader } from '../reader.ts';
 
 const RESULT = /^( *)([✔✖▶⚠﹣]) (.*?)(?: \((\d+\.\d+)ms\))?( # .*)?$/;
 
@@ -14,6 +14,7 @@ export const nodeTest: Reader = {
     const failed = new Map<string, string[]>();
     let isListing = false;
     let isCut = false;
+    let latest: Finding | undefined;
 
     return (line) => {
       const text = line.text.trimEnd();
@@ -32,6 +33,9 @@ export const nodeTest: Reader = {
         else trail.end();
         return true;
       }
+      // The dot reporter lists suites as it does tests.
+      if (/^ +'\d+ subtests? failed'$/.test(text)) latest?.retract();
+      latest = undefined;
       if (!mark || (mark !== '▶' && !ms)) {
         if (!text.startsWith(' ') || !trail.read(line)) return trail.end();
         notes.claim();
@@ -51,7 +55,8 @@ export const nodeTest: Reader = {
       // A file that fails as a whole is reported under its path.
       isCut ||= /\.[cm]?[jt]s$/.test(name);
       if (failed.size < 1000) failed.set(name, [...(failed.get(name) ?? []).slice(-50), test.id]);
-      return trail.begin(notes.failed(test, line));
+      latest = notes.failed(test, line);
+      return trail.begin(latest);
     };
   },
 };
