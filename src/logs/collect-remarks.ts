@@ -22,6 +22,11 @@ interface Kept {
   runsEnded: number;
 }
 
+function weightByWords(text: string): Remark['weight'] {
+  if (!isAlarming(text)) return 'plain';
+  return isTally(text) ? 'echo' : 'alarming';
+}
+
 /** Keeps a log's error lines and its last lines, in flat memory. */
 export function collectRemarks(runs: Runs, tidy: Tidier) {
   const last: Kept[] = [];
@@ -45,13 +50,12 @@ export function collectRemarks(runs: Runs, tidy: Tidier) {
 
   function toRemark({ line, weight, files = [], header, ...rest }: Kept): Remark {
     const text = tidy.text(line.text);
-    const alarm = isTally(text) ? 'echo' : 'alarming';
     if (weight !== 'echo' && files.length === 0) addFilesIn(files, text);
     return {
       line: line.number,
       text,
       ...shapeOf(line.text),
-      weight: weight ?? (isAlarming(text) ? alarm : 'plain'),
+      weight: weight ?? weightByWords(text),
       files,
       header: header && { line: header.number, text: tidy.text(header.text) },
       ...rest,

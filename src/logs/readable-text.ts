@@ -70,3 +70,7 @@ export function shorten(text: string, limit: number): string {
 export function detach(text: string): string {
   return Buffer.from(text).toString();
 }
+
+export function detachLine<T extends { text: string }>(line: T): T {
+  return { ...line, text: detach(line.text) };
+}

@@ -1,3 +1,4 @@
+import { detach, detachLine } from '../readable-text.ts';
 import type { Line, Reader } from '../reader.ts';
 
 const SCENARIO = /^ +Scenario(?: Outline)?: .* # (\S+\.feature:\d+)$/;
@@ -28,7 +29,7 @@ export const behave: Reader = {
         place = undefined;
       } else if (place && REASON.test(text)) {
         notes.claim('quote');
-        if (reasons.size < REASON_LIMIT) reasons.set(place, line);
+        if (reasons.size < REASON_LIMIT) reasons.set(detach(place), detachLine(line));
       } else place = SCENARIO.exec(text)?.[1];
       return Boolean(name) || LIST.test(text);
     };

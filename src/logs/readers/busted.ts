@@ -1,3 +1,4 @@
+import { withoutPlace } from '../frames.ts';
 import type { Finding, Reader } from '../reader.ts';
 
 const COUNTS = /^\d+ success(?:es)? \/ (\d+) failures? \/ (\d+) errors? \//;
@@ -17,7 +18,7 @@ export const busted: Reader = {
       const counts = COUNTS.exec(text);
       notes.claim();
       if (finding) {
-        finding.explain(line, text.replace(/^[^\s:]+:\d+: /, ''));
+        finding.explain(line, withoutPlace(text));
         finding = undefined;
       } else if (file) {
         finding = notes.failed({ id: text, file }, line);

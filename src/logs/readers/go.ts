@@ -1,4 +1,4 @@
-import { detach, readableText } from '../readable-text.ts';
+import { detach, detachLine, readableText } from '../readable-text.ts';
 import type { Line, Notes, Reader } from '../reader.ts';
 
 const DIAGNOSTIC = /^(?:vet: )?([^\s:]+\.go):\d+:\d+: (.*)/s;
@@ -24,7 +24,6 @@ function readText(notes: Notes) {
   let current: Held | undefined;
   let isCut = false;
   let hasRun = false;
-  const copy = (line: Line) => ({ ...line, text: detach(line.text) });
 
   function hold(name: string, hasFailed: boolean): Held | undefined {
     if (!held.has(name) && held.size < HELD_LIMIT * (hasFailed ? 2 : 1)) held.set(detach(name), {});
@@ -55,7 +54,7 @@ function readText(notes: Notes) {
       notes.claim(outcome === 'FAIL' ? 'test' : undefined);
       current = hold(name, outcome === 'FAIL');
       const facts =
-        outcome === 'FAIL' ? { failedAt: copy(line) } : { hasPassed: outcome === 'PASS' };
+        outcome === 'FAIL' ? { failedAt: detachLine(line) } : { hasPassed: outcome === 'PASS' };
       if (current) Object.assign(current, facts, seconds && { ms: Number(seconds) * 1000 });
     } else if (running) {
       notes.claim();
@@ -75,13 +74,13 @@ function readText(notes: Notes) {
       notes.fault('compile', { cause, file, goesOn, isLate: /not used|^vet/.test(text) }, line);
     } else if (current && /^(?:panic: |fatal error: |exit status|signal: )/.test(text)) {
       isCut ||= !text.startsWith('exit status 1');
-      if (text.startsWith('panic') && current.failedAt) current.why ??= copy(line);
+      if (text.startsWith('panic') && current.failedAt) current.why ??= detachLine(line);
     } else if (current && text.startsWith(' ')) {
       notes.claim();
       const said = SAID.exec(text);
       if (said) current.file ??= detach(said[1] as string);
       // testify says it a line later.
-      if (said?.[2] || /^\s+Error: /.test(text)) current.why ??= copy(line);
+      if (said?.[2] || /^\s+Error: /.test(text)) current.why ??= detachLine(line);
     }
     return current !== undefined;
   }

@@ -1,4 +1,5 @@
 import { createDetail } from '../detail.ts';
+import { withoutPlace } from '../frames.ts';
 import type { Finding, Reader } from '../reader.ts';
 
 const LIST = /^(?:Failed tests|Tests with errors):$/;
@@ -19,10 +20,13 @@ export const luaunit: Reader = {
         finding = notes.failed({ id }, line);
         return detail.begin(finding);
       }
-      if (LIST.test(text) || /^-+$/.test(text)) return !detail.end();
+      if (LIST.test(text) || /^-+$/.test(text)) {
+        detail.end();
+        return true;
+      }
       if (!SUMMARY.test(text)) {
         // The message stands behind its place, and so looks like a frame.
-        finding?.explain(line, text.replace(/^[^\s:]+:\d+: /, ''));
+        finding?.explain(line, withoutPlace(text));
         return detail.read(line);
       }
       notes.claim();

@@ -1,7 +1,7 @@
 import { fileOfFrame } from '../frames.ts';
 import { hashOf, KeyTable } from '../key-table.ts';
 import { isForeign } from '../named-files.ts';
-import { detach } from '../readable-text.ts';
+import { detach, detachLine } from '../readable-text.ts';
 import type { Finding, Line, Reader } from '../reader.ts';
 
 const ID = String.raw`[^\s:]*::[^\s[]+(?:\[.*?\](?= |$))?`;
@@ -59,7 +59,6 @@ export const pytest: Reader = {
     let run = fresh();
     let report: Report | undefined;
     let wasWhy = false;
-    const copy = (line: Line) => ({ ...line, text: detach(line.text) });
 
     function detail(finding: Finding, { why, files }: Report): void {
       if (why) finding.explain(why, why.text.slice(1));
@@ -119,10 +118,10 @@ export const pytest: Reader = {
       run.reported.add(hashOf((isWhy ? text.slice(1) : text).trim()));
       // A syntax error is shown with its source first; of chained exceptions, the last counts.
       const isFirst = into.isOfCollection ? /^E {3}\S/.test(text) && !wasWhy : !wasWhy;
-      if (isWhy && isFirst && text.trim() !== 'E') into.why = copy(line);
+      if (isWhy && isFirst && text.trim() !== 'E') into.why = detachLine(line);
       // A package that cannot be imported fails its tests with a whole report as the message.
       const inner = into.why?.text.includes('CollectError') && /^E +(E {3}\S.*)/.exec(text)?.[1];
-      if (inner) into.why = copy({ ...line, text: inner });
+      if (inner) into.why = detachLine({ ...line, text: inner });
       wasWhy = isWhy && (wasWhy || isFirst);
       const file = fileOfFrame(isWhy ? text.slice(1) : text);
       if (file && !isForeign(file) && into.files.length < 20) into.files.push(detach(file));
@@ -164,7 +163,7 @@ export const pytest: Reader = {
         report = undefined;
       } else if (title || CONFTEST.test(text)) {
         const name = detach(title?.[2] ?? 'conftest.py');
-        report = { title: copy(line), name, isOfCollection: !title || !!title[1], files: [] };
+        report = { title: detachLine(line), name, isOfCollection: !title || !!title[1], files: [] };
         if (run.count++ < REPORT_LIMIT) reports.set(name, [...(reports.get(name) ?? []), report]);
         notes.claim(report.isOfCollection ? 'fault' : 'test');
       } else if (/^!{3,} /.test(text)) {
